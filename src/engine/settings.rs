@@ -1,0 +1,54 @@
+//! What users can choose about the search.
+
+use clap::ValueEnum;
+use serde::Deserialize;
+
+#[derive(Clone, Debug, Default, Hash)]
+pub struct Settings {
+    pub mode: Mode,
+    pub domain: Domain,
+    pub solver: SolverChoice,
+    pub max_k: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Mode {
+    /// kIkI with every accelerator
+    #[default]
+    Auto,
+    /// kIkI as in the paper
+    Kiki,
+    /// Bounded model checking alone
+    Bmc,
+    /// k-induction with no invariants
+    KInduction,
+    /// Template invariants with no unwinding
+    Ai,
+    /// bmc, k-induction and ai side by side, sharing nothing
+    Portfolio,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, ValueEnum, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Domain {
+    /// Each in turn, while properties are open
+    #[default]
+    Auto,
+    /// Bounds on x
+    Intervals,
+    /// Also on x - y
+    Zones,
+    /// Also on x + y
+    Octagons,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SolverChoice {
+    /// The incremental solver, with splr as the second opinion
+    #[default]
+    Auto,
+    /// splr for every query
+    Splr,
+}
