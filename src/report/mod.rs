@@ -1,1 +1,39 @@
-//! The report layer.
+//! One result model, and a thin renderer for each format. Nothing here does I/O or knows how a verdict was reached.
+
+mod json;
+pub mod model;
+mod reproduce;
+
+use clap::ValueEnum;
+pub use model::Report;
+pub use reproduce::{Build, Recipe, reproductions};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// For people at a terminal
+    #[default]
+    Text,
+    /// The whole report, also usable as a baseline
+    Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// Annotations for GitHub Actions, then the text
+    Github,
+    /// GitLab Code Quality
+    Gitlab,
+    /// The job summary
+    #[value(skip)]
+    Markdown,
+}
+
+/// Choices that only the text heeds.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Style {
+    pub colour: bool,
+    /// List every property, however many there are.
+    pub verbose: bool,
+}
+
+pub fn render(report: &Report, _format: Format, _style: Style) -> String {
+    json::render(report)
+}
