@@ -1,7 +1,21 @@
-//! The report as JSON.
+//! The whole report as JSON, with its counts beside it for scripts.
+
+use serde::Serialize;
 
 use super::Report;
+use super::tally::Counts;
+
+#[derive(Serialize)]
+struct Document<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    counts: Counts,
+}
 
 pub fn render(report: &Report) -> String {
-    serde_json::to_string_pretty(report).expect("the model has only string keys") + "\n"
+    pretty(&Document { report, counts: report.counts() })
+}
+
+pub fn pretty(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("reports have only string keys") + "\n"
 }

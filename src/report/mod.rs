@@ -1,8 +1,18 @@
 //! One result model, and a thin renderer for each format. Nothing here does I/O or knows how a verdict was reached.
 
+mod github;
+mod gitlab;
 mod json;
+mod markdown;
 pub mod model;
 mod reproduce;
+mod rules;
+mod sarif;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod text;
+mod wording;
 
 use clap::ValueEnum;
 pub use model::Report;
@@ -34,6 +44,13 @@ pub struct Style {
     pub verbose: bool,
 }
 
-pub fn render(report: &Report, _format: Format, _style: Style) -> String {
-    json::render(report)
+pub fn render(report: &Report, format: Format, style: Style) -> String {
+    match format {
+        Format::Text => text::render(report, style),
+        Format::Json => json::render(report),
+        Format::Sarif => sarif::render(report),
+        Format::Github => github::render(report, style),
+        Format::Gitlab => gitlab::render(report),
+        Format::Markdown => markdown::render(report),
+    }
 }
