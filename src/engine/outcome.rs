@@ -26,7 +26,7 @@ pub enum Finding {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Proof {
-    /// False if no run was shown to reach it.
+    /// False if it was shown that no run reaches it.
     pub reachable: bool,
     pub k: u32,
     /// A second solver agreed.

@@ -51,6 +51,16 @@ pub enum Operand {
     Address(Symbol),
 }
 
+impl Operand {
+    pub fn variable(self) -> Option<VariableId> {
+        if let Self::Variable(variable) = self { Some(variable) } else { None }
+    }
+
+    pub fn symbol(self) -> Option<Symbol> {
+        if let Self::Address(symbol) = self { Some(symbol) } else { None }
+    }
+}
+
 #[derive(Clone, Debug, Hash)]
 pub struct Instruction {
     /// Present for every operation that has a value, but optional for a call. Its type is the result's.

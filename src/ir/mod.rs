@@ -3,19 +3,25 @@
 //! The comments on [`Operation`] are the semantics. The interpreter and the encoder each implement them on their
 //! own, so that one checks the other.
 
+mod components;
+mod effects;
 mod ids;
 mod instruction;
+mod liveness;
+mod loops;
 mod program;
 mod script;
 mod shape;
+mod simplify;
 mod target;
 
+pub use effects::{CallGraph, Effects};
 pub use ids::*;
 pub use instruction::*;
+pub use liveness::live_variables;
+pub use loops::{Loop, Part, nest};
 pub use program::*;
 pub use script::*;
 pub use shape::*;
+pub use simplify::simplify;
 pub use target::*;
-
-/// Tidies a freshly lowered function.
-pub fn simplify(_function: &mut Function) {}

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, FileId, FunctionId, GlobalId, IdVec, Instruction, PropertyId, Shape, Target, Terminator, Type, VariableId,
+    BlockId, FileId, FunctionId, GlobalId, IdVec, Instruction, Operand, PropertyId, Shape, Target, Terminator, Type,
+    VariableId,
 };
 
 #[derive(Clone, Debug)]
@@ -71,6 +72,26 @@ impl Function {
     pub fn is_unseen(&self) -> bool {
         self.blocks.is_empty()
     }
+
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    pub fn predecessors(&self) -> IdVec<BlockId, Vec<BlockId>> {
+        let mut predecessors: IdVec<BlockId, _> = self.blocks.iter().map(|_| Vec::new()).collect();
+        for (id, block) in self.blocks.enumerate() {
+            block.terminator.successors().for_each(|next| predecessors[next].push(id));
+        }
+        predecessors
+    }
+
+    pub fn type_of(&self, operand: Operand) -> Type {
+        match operand {
+            Operand::Variable(variable) => self.variables[variable].ty,
+            Operand::Constant(ty, _) => ty,
+            Operand::Address(_) => Type::Pointer,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Hash)]
@@ -131,6 +152,12 @@ pub struct InitialPointer {
 pub enum Symbol {
     Global(GlobalId),
     Function(FunctionId),
+}
+
+impl Symbol {
+    pub fn function(self) -> Option<FunctionId> {
+        if let Self::Function(function) = self { Some(function) } else { None }
+    }
 }
 
 #[derive(Clone, Debug, Hash)]
