@@ -21,6 +21,6 @@ jobs:
         with:
           fetch-depth: 2
           persist-credentials: false
-      - uses: ./
+      - uses: ./ # zizmor: ignore[self-repository] actionlint does not know the newer spelling
         with:
           paths: fixtures/demo
