@@ -1,0 +1,69 @@
+//! Reads and rewrites the `#define` lines that the preprocessor prints with `-dD`.
+
+/// Endings of names, beside those with "assert" in them, that projects give their assertion macros.
+const ASSERTION_ENDINGS: [&str; 7] =
+    ["verify", "ensure", "require", "invariant", "precondition", "postcondition", "dcheck"];
+
+/// Parts of names that are no run-time assertion, though they have "assert" in them.
+const OTHER_MEANINGS: [&str; 5] = ["static", "compile", "build", "deassert", "asserted"];
+
+/// All that a body may be made of, beside its parameters, and still check nothing.
+const IDLE_WORDS: [&str; 8] = ["void", "0", "0U", "do", "while", "sizeof", "false", "__VA_ARGS__"];
+
+pub(super) fn is_name_character(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '$')
+}
+
+/// The macro that a `#define` or `#undef` line is about, and the rest of the line.
+pub fn subject(line: &str) -> Option<(&str, &str)> {
+    let rest = line.strip_prefix("#define ").or_else(|| line.strip_prefix("#undef "))?;
+    Some(rest.split_at(rest.find(|character| !is_name_character(character)).unwrap_or(rest.len())))
+}
+
+pub(super) fn number(definitions: &str, name: &str) -> Option<u32> {
+    let (_, rest) = definitions.split_once(&format!("#define {name} "))?;
+    rest.lines().next()?.trim().trim_end_matches('L').parse().ok()
+}
+
+/// Whether a definition looks like an assertion's, but checks nothing.
+pub(super) fn is_silent_assertion(name: &str, definition: &str) -> bool {
+    let Some((parameters, body)) = definition.strip_prefix('(').and_then(|rest| rest.split_once(')')) else {
+        return false;
+    };
+    let name = name.to_ascii_lowercase();
+    let is_assertion = name.contains("assert") || ASSERTION_ENDINGS.iter().any(|ending| name.ends_with(ending));
+    let words = |text| str::split(text, |character| !is_name_character(character)).filter(|word| !word.is_empty());
+    is_assertion
+        && !parameters.is_empty()
+        && !OTHER_MEANINGS.iter().any(|part| name.contains(part))
+        && words(body).all(|word| IDLE_WORDS.contains(&word) || words(parameters).any(|parameter| parameter == word))
+}
+
+/// The head and the body of a macro that checks its first argument.
+pub(super) fn checking_definition(name: &str) -> (String, &'static str) {
+    (format!("{name}(condition,...)"), "__kiki_assert((condition), #condition)")
+}
+
+/// Whether the project defines or undefines one of `names` after the command line has defined them all.
+pub(super) fn redefines(text: &str, names: &[String]) -> bool {
+    let ours = |name: &str, definition: &str| {
+        let (head, body) = checking_definition(name);
+        format!("{name}{definition}").replace(' ', "") == format!("{head}{body}").replace(' ', "")
+    };
+    text.lines().filter_map(subject).any(|(name, rest)| names.iter().any(|ours| ours == name) && !ours(name, rest))
+}
+
+/// Turns every directive about one of `names` into a definition that checks.
+pub(super) fn force_checking(text: &str, names: &[String]) -> String {
+    let mut forced = String::with_capacity(text.len());
+    for line in text.split_inclusive('\n') {
+        match subject(line).filter(|(name, _)| names.iter().any(|ours| ours == name)) {
+            Some((name, _)) => {
+                let (head, body) = checking_definition(name);
+                forced.push_str(&format!("#define {head} {body}\n"));
+            }
+            None => forced.push_str(line),
+        }
+    }
+    forced
+}

@@ -1,0 +1,90 @@
+//! Reads source files. Reading never blocks and never exceeds the limit, whatever the path names.
+
+use std::fmt::Write;
+use std::fs;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+
+use super::Diagnostic;
+
+const MAX_FILE_MIB: u64 = 32;
+
+pub(super) struct SourceFile {
+    pub bytes: Vec<u8>,
+    /// The compiler cannot read it where it lies.
+    pub was_utf16: bool,
+}
+
+/// The bytes of a text file, with no byte-order mark. UTF-16 becomes UTF-8; any other encoding stays as it is.
+pub fn read_source(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    read(path).map(|file| file.bytes)
+}
+
+pub(super) fn read(path: &Path) -> Result<SourceFile, Diagnostic> {
+    let refuse = |cause: &str| Diagnostic::new(path, None, cause, "leave it out with --exclude");
+    let unreadable =
+        |error| Diagnostic::new(path, None, format!("cannot read it: {error}"), "check the path and its permissions");
+    if !fs::metadata(path).map_err(unreadable)?.is_file() {
+        return Err(refuse("it is not a regular file, but a folder, pipe or device"));
+    }
+    let limit = MAX_FILE_MIB << 20;
+    let mut bytes = Vec::new();
+    fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(unreadable)?;
+    if bytes.len() as u64 > limit {
+        return Err(refuse(&format!("it is over the file size limit of {MAX_FILE_MIB} MiB")));
+    }
+    let file = decode(bytes);
+    if file.bytes.contains(&0) {
+        return Err(refuse("it is a binary file, not C source"));
+    }
+    Ok(file)
+}
+
+fn decode(bytes: Vec<u8>) -> SourceFile {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
+        SourceFile { bytes: String::from_utf16_lossy(&units).into_bytes(), was_utf16: true }
+    };
+    match bytes.as_slice() {
+        [0xEF, 0xBB, 0xBF, rest @ ..] => SourceFile { bytes: rest.to_vec(), was_utf16: false },
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [1..=127, 0, 1..=127, 0, ..] => utf16(&bytes, u16::from_le_bytes),
+        [0, 1..=127, 0, 1..=127, ..] => utf16(&bytes, u16::from_be_bytes),
+        _ => SourceFile { bytes, was_utf16: false },
+    }
+}
+
+/// Spells each byte that is not UTF-8 as an octal escape, which means the same inside a literal.
+pub(super) fn escape_raw_bytes(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|error| {
+        let mut text = String::new();
+        for chunk in error.as_bytes().utf8_chunks() {
+            text.push_str(chunk.valid());
+            // Shift-JIS can end a character in a backslash, and GCC reads that and the next byte as just the byte.
+            let backslashes = chunk.valid().bytes().rev().take_while(|byte| *byte == b'\\').count();
+            if backslashes % 2 == 1 && !chunk.invalid().is_empty() {
+                text.pop();
+            }
+            for byte in chunk.invalid() {
+                let _ = write!(text, "\\{byte:03o}");
+            }
+        }
+        text
+    })
+}
+
+/// One spelling for a file, however it was included.
+pub fn resolve(directory: &Path, name: &Path) -> PathBuf {
+    let path = directory.join(name);
+    let mut resolved = PathBuf::new();
+    for component in path.components() {
+        let can_step_back = || resolved.file_name().is_some() && !resolved.is_symlink();
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if can_step_back() => drop(resolved.pop()),
+            other => resolved.push(other),
+        }
+    }
+    resolved
+}
