@@ -1,1 +1,91 @@
-//! The solver layer.
+//! Satisfiability of bit-vector formulas with floats and byte arrays. This layer knows nothing of programs.
+//!
+//! Terms are rewritten as they are built, blasted to hashed gates, and decided by SAT. A query that runs out of budget
+//! is undecided, and every model has been evaluated against its query.
+
+mod bits;
+mod blast;
+mod budget;
+mod circuit;
+mod ieee;
+mod model;
+mod refine;
+mod sat;
+mod terms;
+
+use crate::deadline::Deadline;
+use budget::Budget;
+pub use ieee::Rounding;
+pub use model::Model;
+use refine::BitSolver;
+pub use terms::{Array, Kind, Term, Terms};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Backend {
+    /// One solver that keeps what it learns.
+    Incremental,
+    /// splr, from a fresh formula for each query.
+    Splr,
+}
+
+#[derive(Clone, Debug)]
+pub enum Answer {
+    Satisfiable(Model),
+    Unsatisfiable,
+    Undecided,
+}
+
+/// What a method found, if it came to an end.
+enum Decision {
+    Model(Model),
+    /// Conjuncts that cannot hold together.
+    Core(Vec<Term>),
+}
+
+/// All queries of one solver are about one [`Terms`].
+pub struct Solver {
+    bits: BitSolver,
+    accelerated: bool,
+    core: Vec<Term>,
+    work: u64,
+}
+
+impl Solver {
+    pub fn new(backend: Backend) -> Self {
+        Self { bits: BitSolver::new(backend), accelerated: false, core: Vec::new(), work: 0 }
+    }
+
+    /// Whether word-level methods are tried beside SAT.
+    pub fn set_accelerated(&mut self, accelerated: bool) {
+        self.accelerated = accelerated;
+    }
+
+    /// Whether the conjuncts can all hold. Nothing is asserted for good. A unit of `effort` is about a microsecond, and
+    /// a query that is asked again goes on from what was learnt.
+    pub fn check(&mut self, terms: &Terms, conjuncts: &[Term], effort: u64, deadline: &Deadline) -> Answer {
+        let mut budget = Budget::new(effort, deadline);
+        let decision = match conjuncts.iter().find(|&&conjunct| terms.as_constant(conjunct) == Some(0)) {
+            Some(&falsehood) => Some(Decision::Core(vec![falsehood])),
+            None => self.bits.check(terms, conjuncts, &mut budget),
+        };
+        self.work = self.work.saturating_add(budget.units_spent().max(1));
+        match decision {
+            Some(Decision::Model(model)) => Answer::Satisfiable(model),
+            Some(Decision::Core(core)) => {
+                self.core = core;
+                Answer::Unsatisfiable
+            }
+            None => Answer::Undecided,
+        }
+    }
+
+    /// Conjuncts that were enough for the last refutation.
+    pub fn core(&self) -> &[Term] {
+        &self.core
+    }
+
+    /// The effort spent on all queries so far.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+}
