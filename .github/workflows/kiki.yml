@@ -21,6 +21,6 @@ jobs:
         with:
           fetch-depth: 2
           persist-credentials: false
-      - uses: ./ # zizmor: ignore[self-repository] actionlint does not know the newer spelling
+      - uses: ./ # zizmor: ignore[self-repository] The checkout is this very commit.
         with:
           paths: fixtures/demo
