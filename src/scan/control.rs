@@ -1,0 +1,108 @@
+//! The limits of a run, and the switches that end its work early.
+//!
+//! Each piece of work gets a deadline of its own, so that running short of memory stops only what is under way, and
+//! each can tell afterwards why it was stopped.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use crate::deadline::Deadline;
+
+/// Why work had to stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// It used up its own time.
+    Timeout(Duration),
+    MaxTime,
+    MaxMemory,
+    Interrupted,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    pub activity: &'static str,
+    pub done: usize,
+    pub total: usize,
+}
+
+#[derive(Default)]
+pub struct Control {
+    run: Deadline,
+    interrupted: AtomicBool,
+    ran_out_of_memory: AtomicBool,
+    tickets: AtomicUsize,
+    under_way: Mutex<FxHashMap<usize, (Deadline, Option<Stop>)>>,
+    progress: Mutex<Progress>,
+}
+
+impl Control {
+    pub fn new(max_time: Option<Duration>) -> Self {
+        let run = max_time.map(|limit| Deadline::default().within(limit)).unwrap_or_default();
+        Self { run, ..Self::default() }
+    }
+
+    pub fn interrupt(&self) {
+        self.interrupted.store(true, Relaxed);
+        self.stop_work(Stop::Interrupted);
+    }
+
+    pub fn free_memory(&self) {
+        self.ran_out_of_memory.store(true, Relaxed);
+        self.stop_work(Stop::MaxMemory);
+    }
+
+    fn stop_work(&self, cause: Stop) {
+        for (deadline, stop) in lock(&self.under_way).values_mut() {
+            stop.get_or_insert(cause);
+            deadline.cancel();
+        }
+    }
+
+    pub fn was_interrupted(&self) -> bool {
+        self.interrupted.load(Relaxed)
+    }
+
+    /// Why no more work may start.
+    pub fn ended(&self) -> Option<Stop> {
+        let interrupted = self.was_interrupted().then_some(Stop::Interrupted);
+        interrupted.or(self.run.has_passed().then_some(Stop::MaxTime))
+    }
+
+    /// Whether every result so far had all the time and memory that it asked for.
+    pub fn is_undisturbed(&self) -> bool {
+        self.ended().is_none() && !self.ran_out_of_memory.load(Relaxed)
+    }
+
+    /// Runs `work` for at most `limit`, and tells what stopped it if its deadline passed.
+    pub fn within<T>(&self, limit: Duration, work: impl FnOnce(&Deadline) -> T) -> (T, Option<Stop>) {
+        let deadline = Deadline::default().within(self.run.remaining().map_or(limit, |left| left.min(limit)));
+        let ticket = self.tickets.fetch_add(1, Relaxed);
+        lock(&self.under_way).insert(ticket, (deadline.clone(), None));
+        if self.ended().is_some() {
+            deadline.cancel();
+        }
+        let result = work(&deadline);
+        let stop = lock(&self.under_way).remove(&ticket).and_then(|(_, stop)| stop);
+        (result, deadline.has_passed().then(|| stop.or(self.ended()).unwrap_or(Stop::Timeout(limit))))
+    }
+
+    pub fn begin(&self, activity: &'static str, total: usize) {
+        *lock(&self.progress) = Progress { activity, done: 0, total };
+    }
+
+    pub fn advance(&self) {
+        lock(&self.progress).done += 1;
+    }
+
+    pub fn progress(&self) -> Progress {
+        *lock(&self.progress)
+    }
+}
+
+/// A panic elsewhere fails only its own file or entry, so a poisoned lock is still used.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+}

@@ -1,0 +1,75 @@
+//! Finds the properties that calls which kiki could not follow may reach, so that none of them reads as proved.
+//!
+//! Such calls stand in a file that failed, or name a function with several definitions. A library function that is an
+//! entry answers for all its callers anyway, and loses only the claim that every call keeps its preconditions.
+
+use rustc_hash::FxHashSet;
+
+use super::entries::{Job, goal};
+use super::link::{In, Module, Startup, Workspace};
+use super::sources::FailedFile;
+use crate::ir::{FunctionId, Linkage, PropertyId, Start, Symbol};
+
+/// Each such property, with the reason why it is unknown.
+pub fn gaps(workspace: &Workspace, jobs: &[Job], failed: &[FailedFile]) -> Vec<(In<PropertyId>, String)> {
+    let unlinked = unlinked_definitions(workspace);
+    if failed.is_empty() && unlinked.is_empty() {
+        return Vec::new();
+    }
+    let entries: FxHashSet<_> = jobs.iter().map(|job| job.goal.function).collect();
+    let mut gaps = Vec::new();
+    for function in workspace.own_functions() {
+        let (id, module) = (function.module, &workspace.modules[function.module]);
+            let (name, goal) = (&workspace.function(function).name, goal(workspace, function));
+            let is_entry = entries.contains(&function);
+            let reason = if unlinked.contains(&function.symbol()) {
+                format!("a call of `{name}` could mean several definitions, so it was not followed; --exclude all but one")
+            } else if let Some(file) = failed.iter().find(|file| may_call(workspace, file, function, is_entry)) {
+                format!("`{name}` may be called from {}, which could not be read; fix that file or --exclude it", file.name)
+            } else {
+                continue;
+            };
+            let doubted: Vec<_> = if !is_entry {
+                workspace.properties(&workspace.reach_of(goal)).collect()
+            } else if goal.start == Start::AnyState {
+                let own = module.uses.functions[function.id].properties.iter();
+                own.filter(|it| module.program.properties[**it].is_precondition).map(|it| id.has(*it)).collect()
+            } else {
+                continue;
+            };
+            gaps.extend(doubted.into_iter().map(|property| (property, reason.clone())));
+    }
+    gaps
+}
+
+/// The definitions that a call might mean, where the linker could not choose.
+fn unlinked_definitions(workspace: &Workspace) -> FxHashSet<In<Symbol>> {
+    let imports = workspace.modules.enumerate().flat_map(|(id, module)| module.imports().map(move |it| id.has(it)));
+    let is_unresolved = |symbol: &In<Symbol>| workspace.resolve(None, *symbol) == *symbol;
+    let rivals = |symbol| workspace.candidates(symbol).filter(move |rival| *rival != symbol);
+    imports.filter(is_unresolved).flat_map(rivals).collect()
+}
+
+/// Judges by the words of the failed file. A macro can hide a name, so where no entry covers the function, less
+/// evidence is enough.
+fn may_call(workspace: &Workspace, file: &FailedFile, function: In<FunctionId>, is_entry: bool) -> bool {
+    let (module, definition) = (&workspace.modules[function.module], workspace.function(function));
+    let is_named = file.mentions(&definition.name);
+    if definition.linkage == Linkage::Internal {
+        let is_unused = !module.uses.mentioned.contains(&Symbol::Function(function.id));
+        return is_in_header(module, function.id) && (is_named || is_unused);
+    }
+    if !module.is_program {
+        return is_named || !is_entry;
+    }
+    let may_supply = |symbol| {
+        let import = function.module.has(symbol);
+        file.mentions(module.name(symbol)) && workspace.resolve(None, import) == import
+    };
+    Startup::of(definition).is_none() && !file.mentions("main") && (is_named || module.imports().any(may_supply))
+}
+
+fn is_in_header(module: &Module, function: FunctionId) -> bool {
+    let location = module.program.functions[function].location;
+    location.line > 0 && module.source.as_ref() != Some(&module.path(location.file))
+}
