@@ -177,6 +177,16 @@ pub struct Shard {
     pub count: u32,
     /// Equal among the shards of one scan.
     pub scan: String,
+    /// The first shard carries what the shards were compared with, so that their merge needs no scan of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<NamedReport>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct NamedReport {
+    /// The file or git reference, as the user gave it.
+    pub name: String,
+    pub report: Box<Report>,
 }
 
 /// Something that narrows what the report shows.

@@ -81,7 +81,7 @@ impl Scan<'_> {
         let product = expanded.as_ref().map_err(|failed| &failed.error).map(|Expanded { options, text, .. }| {
             let text = String::from_utf8_lossy(text.bytes());
             let lines = text.lines().map(|line| line.split_once(&root).filter(|_| line.starts_with('#')).unwrap_or((line, "")));
-            (options.flags.target, options.flags.arm, &options.flags.standard, digest(&lines.collect::<Vec<_>>()))
+            (options.flags.target, &options.flags.standard, digest(&lines.collect::<Vec<_>>()))
         });
         digest(&(self.project.name(&source.path), read_text(&source.path), product))
     }

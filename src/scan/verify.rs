@@ -76,7 +76,7 @@ impl Scan<'_> {
         Checked {
             job,
             properties: properties.map(|(id, finding)| translator.property(id, finding)).collect(),
-            callbacks: origins.map(callback).collect(),
+            callbacks: origins.chain(linked.callbacks.iter().copied()).map(callback).collect(),
         }
     }
 

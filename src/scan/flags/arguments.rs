@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use crate::frontend::{Define, Flags, Include};
-use crate::ir::Target;
+use crate::ir::{Architecture, Target};
 
 /// Their value is the next argument, which must not be read as a flag.
 const TAKE_A_VALUE: [&str; 11] =
@@ -14,7 +14,9 @@ const WITH_VALUE: [&str; 10] =
     ["-isystem", "-iquote", "-idirafter", "-include", "-imacros", "-I", "-D", "-U", "--target=", "-target"];
 
 /// They change the meaning of C in ways that kiki does not model.
-const REFUSED: [&str; 8] = [
+const REFUSED: [&str; 10] = [
+    "-march=rv",
+    "-mx32",
     "-mbig-endian",
     "-EB",
     "-m16",
@@ -75,13 +77,12 @@ impl Machine<'_> {
         const ARM_CORES: [&str; 8] =
             ["-mthumb", "-marm", "-mcpu=cortex-m", "-mcpu=cortex-r", "-mcpu=arm", "-march=armv6", "-march=armv7", "-march=armv8-m"];
         match flag {
-            "-m32" | "-mx32" => self.pointer_bits = Some(32),
+            "-m32" => self.pointer_bits = Some(32),
             "-m64" => self.pointer_bits = Some(64),
             "-funsigned-char" | "-fno-signed-char" => self.char_is_signed = Some(false),
             "-fsigned-char" | "-fno-unsigned-char" => self.char_is_signed = Some(true),
             "-fshort-enums" => self.short_enums = Some(true),
             "-fno-short-enums" => self.short_enums = Some(false),
-            _ if flag.starts_with("-march=rv32") => self.pointer_bits = Some(32),
             _ => self.is_arm_core |= ARM_CORES.iter().any(|core| flag.starts_with(core)),
         }
     }
@@ -90,22 +91,19 @@ impl Machine<'_> {
         let triple = self.triple.unwrap_or_default();
         let processor = triple.split('-').next().unwrap_or_default();
         let is = |names: &[&str]| names.iter().any(|name| processor.starts_with(name));
-        let unsigned_char = |target| Target { char_is_signed: false, ..target };
+        let arm = |target| Target { architecture: Architecture::Arm, char_is_signed: false, ..target };
         let is_big_endian = processor.ends_with("eb") || processor.ends_with("_be");
-        if is_big_endian || is(&["avr", "msp430", "m68k", "sparc", "s390"]) || triple.contains("w64") {
+        if is_big_endian || is(&["avr", "msp430", "m68k", "sparc", "s390", "riscv", "xtensa", "mips", "powerpc", "wasm"]) || triple.contains("w64") {
             return Err(format!("the target {triple}"));
         }
-        if is(&["aarch64", "arm64", "riscv64"]) {
-            flags.target = if triple.contains("apple") { Target::LP64 } else { unsigned_char(Target::LP64) };
+        if is(&["aarch64", "arm64"]) {
+            flags.target = Target { char_is_signed: triple.contains("apple"), ..arm(Target::LP64) };
         } else if is(&["arm", "thumb"]) || self.is_arm_core {
-            flags.arm = true;
-            flags.target = Target { short_enums: !triple.contains("linux"), ..unsigned_char(Target::ILP32) };
-        } else if is(&["riscv32", "xtensa"]) {
-            flags.target = unsigned_char(Target::ILP32);
-        } else if is(&["i386", "i486", "i586", "i686", "wasm32"]) {
+            flags.target = Target { short_enums: !triple.contains("linux"), ..arm(Target::ILP32) };
+        } else if is(&["i386", "i486", "i586", "i686"]) {
             flags.target = Target::ILP32;
         }
-        let Target { pointer_bits, char_is_signed, short_enums } = &mut flags.target;
+        let Target { pointer_bits, char_is_signed, short_enums, .. } = &mut flags.target;
         *pointer_bits = self.pointer_bits.unwrap_or(*pointer_bits);
         *char_is_signed = self.char_is_signed.unwrap_or(*char_is_signed);
         *short_enums = self.short_enums.unwrap_or(*short_enums);
@@ -136,7 +134,7 @@ mod tests {
 
     #[test]
     fn target_flags_choose_the_target() {
-        let arm = Target { pointer_bits: 32, char_is_signed: false, short_enums: true };
+        let arm = Target { architecture: Architecture::Arm, pointer_bits: 32, char_is_signed: false, short_enums: true };
         assert_eq!(flags("cc -m32").unwrap().target, Target::ILP32);
         assert_eq!(flags("cc -mcpu=cortex-m4").unwrap().target, arm);
         assert_eq!(flags("ccache /opt/arm-none-eabi-gcc").unwrap().target, arm);

@@ -37,7 +37,6 @@ impl<'a> FlagFinder<'a> {
         }
         if self.request.target_is_chosen {
             flags.target.pointer_bits = chosen.flags.target.pointer_bits;
-            flags.arm &= flags.target.pointer_bits == 32;
         }
         Ok(Options { flags, ..chosen.clone() })
     }

@@ -23,6 +23,8 @@ pub struct Linked {
     pub property_origins: IdVec<PropertyId, In<PropertyId>>,
     /// The entry's module, then every other that gave something.
     pub modules: Vec<ModuleId>,
+    /// Functions that may also run outside this program, and so need entries of their own.
+    pub callbacks: Vec<In<FunctionId>>,
 }
 
 impl Workspace {
@@ -49,7 +51,8 @@ impl Workspace {
         let mut modules: Vec<_> = prelude.reach.iter().map(|symbol| symbol.module).collect();
         modules.sort_by_key(|module| (*module != goal.function.module, *module));
         modules.dedup();
-        Linked { program, entry, function, function_origins, property_origins, modules }
+        let callbacks = prelude.destructors_at_exit(&program);
+        Linked { program, entry, function, function_origins, property_origins, modules, callbacks }
     }
 }
 

@@ -1,4 +1,4 @@
-//! What runs around `main` or a harness: constructors, the making of arguments, exit handlers and destructors.
+//! What runs around `main` or a harness: constructors, the making of arguments, and destructors.
 //!
 //! The constructors of a file that gives the program something surely run. Whether another library file is linked in
 //! is not known, so if its constructors touch the program's globals, it is a guess whether they run.
@@ -24,7 +24,6 @@ pub fn models_needed(module: &Module) -> Vec<&'static str> {
     let functions = module.own_functions.iter().map(|id| &module.program.functions[*id]);
     let mut names: Vec<_> = functions.filter_map(|function| argument_model(module, function)).collect();
     names.extend(module.exports.contains_key(FUZZER_SETUP).then_some(MAIN_ARGUMENTS));
-    names.extend(module.imports().any(|symbol| &**module.name(symbol) == "atexit").then_some("exit"));
     names
 }
 
@@ -66,8 +65,6 @@ pub struct Prelude {
     /// `LLVMFuzzerInitialize`, and the model that makes its arguments.
     fuzzer_setup: Option<(In<FunctionId>, In<FunctionId>)>,
     arguments: Option<In<FunctionId>>,
-    /// The model of `exit`, when it has handlers to run after the entry returns.
-    exit: Option<In<FunctionId>>,
 }
 
 impl Prelude {
@@ -88,12 +85,6 @@ impl Prelude {
         let setup = prelude.fuzzer_setup.into_iter().flat_map(<[_; 2]>::from);
         prelude.include(workspace, goal, setup.chain(prelude.arguments));
         prelude.add_all_hooks(workspace, goal);
-
-        let functions = || prelude.reach.iter().filter_map(|symbol| symbol.function());
-        if functions().any(|function| &*workspace.function(function).name == "atexit") {
-            prelude.exit = functions().find_map(|function| workspace.model(function.module, "exit")?.function());
-            prelude.include(workspace, goal, prelude.exit);
-        }
         prelude
     }
 
@@ -134,6 +125,13 @@ impl Prelude {
         self.include(workspace, goal, constructors.chain(destructors));
     }
 
+    /// Destructors also run at `exit`, in a state that no start-up code sees.
+    pub fn destructors_at_exit(&self, program: &Program) -> Vec<In<FunctionId>> {
+        let mut blocks = program.functions.iter().flat_map(|function| function.blocks.iter());
+        let may_exit = !self.destructors.is_empty() && blocks.any(|block| matches!(block.terminator, Terminator::Stop));
+        self.destructors.iter().filter(|_| may_exit).map(|hook| hook.function).collect()
+    }
+
     /// Adds the start-up code to `program` if any is needed, and gives the function at which runs begin.
     pub fn wrap(
         &self,
@@ -142,19 +140,10 @@ impl Prelude {
         number: impl Fn(In<FunctionId>) -> FunctionId,
     ) -> FunctionId {
         let has_hooks = !self.constructors.is_empty() || !self.destructors.is_empty();
-        if !has_hooks && self.fuzzer_setup.is_none() && self.arguments.is_none() && self.exit.is_none() {
+        if !has_hooks && self.fuzzer_setup.is_none() && self.arguments.is_none() {
             return entry;
         }
-        let finish = (!self.destructors.is_empty()).then(|| {
-            let mut code = Code::new(program, "__kiki_finish");
-            self.destructors.iter().for_each(|hook| code.call_hook(number(hook.function), hook.surely_runs));
-            let finish = code.function;
-            let finish = program.functions.push(finish);
-            call_before_exit(program, finish);
-            finish
-        });
-
-        let mut code = Code::new(program, "__kiki_start");
+        let mut code = Code::new(program);
         self.constructors.iter().for_each(|hook| code.call_hook(number(hook.function), hook.surely_runs));
         if let Some((setup, model)) = self.fuzzer_setup {
             let slots = code.fill_slots(number(model), &main_parameters());
@@ -162,11 +151,7 @@ impl Prelude {
         }
         let arguments = code.arguments_for(&program.functions[entry], self.arguments.map(&number));
         code.call(entry, arguments);
-        match (self.exit, finish) {
-            (Some(exit), _) => code.call(number(exit), vec![Operand::Constant(INT, 0)]),
-            (None, Some(finish)) => code.call(finish, Vec::new()),
-            (None, None) => {}
-        }
+        self.destructors.iter().for_each(|hook| code.call_hook(number(hook.function), hook.surely_runs));
         let start = code.function;
         program.functions.push(start)
     }
@@ -181,24 +166,6 @@ fn hooks(
     (constructors.iter().map(place), destructors.iter().map(place))
 }
 
-/// Destructors also run when the program calls `exit`.
-fn call_before_exit(program: &mut Program, finish: FunctionId) {
-    let exits = program.functions.iter_mut().filter(|function| function.is_model && &*function.name == "exit");
-    for block in exits.flat_map(|exit| exit.blocks.iter_mut()) {
-        if matches!(block.terminator, Terminator::Stop) {
-            block.instructions.push(instruction(None, call(finish, Vec::new())));
-        }
-    }
-}
-
-fn call(callee: FunctionId, arguments: Vec<Operand>) -> Operation {
-    Operation::Call { callee: Operand::Address(Symbol::Function(callee)), arguments }
-}
-
-fn instruction(result: Option<VariableId>, operation: Operation) -> Instruction {
-    Instruction { result, operation, location: Location::default() }
-}
-
 /// A function being written. Its last block is the current one, and returns.
 struct Code<'a> {
     program: &'a Program,
@@ -206,9 +173,9 @@ struct Code<'a> {
 }
 
 impl<'a> Code<'a> {
-    fn new(program: &'a Program, name: &str) -> Self {
+    fn new(program: &'a Program) -> Self {
         let function = Function {
-            name: name.into(),
+            name: "__kiki_start".into(),
             location: Location::default(),
             linkage: Linkage::Internal,
             parameters: Vec::new(),
@@ -234,7 +201,7 @@ impl<'a> Code<'a> {
 
     fn emit(&mut self, result: Option<VariableId>, operation: Operation) {
         let current = self.function.blocks.last_mut().expect("there is a block from the start");
-        current.instructions.push(instruction(result, operation));
+        current.instructions.push(Instruction { result, operation, location: Location::default() });
     }
 
     fn compute(&mut self, ty: Type, operation: Operation) -> Operand {
@@ -244,7 +211,7 @@ impl<'a> Code<'a> {
     }
 
     fn call(&mut self, callee: FunctionId, arguments: Vec<Operand>) {
-        self.emit(None, call(callee, arguments));
+        self.emit(None, Operation::Call { callee: Operand::Address(Symbol::Function(callee)), arguments });
     }
 
     fn call_hook(&mut self, hook: FunctionId, surely_runs: bool) {
