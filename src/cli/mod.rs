@@ -15,7 +15,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::frontend::Compiler;
 use crate::report::Report;
-use crate::report::model::{Notice, NamedReport};
+use crate::report::model::{NamedReport, Notice};
 use crate::scan::{self, Cache, Control, Fatal, Project, Scan, Workers};
 
 #[derive(Clone, Copy)]
@@ -60,7 +60,8 @@ struct Invocation {
 
 impl Invocation {
     fn new(paths: Vec<PathBuf>, mut arguments: Arguments) -> Result<Self, Fatal> {
-        let here = std::env::current_dir().map_err(|error| Fatal(format!("no working directory: {error}; change to one")))?;
+        let here =
+            std::env::current_dir().map_err(|error| Fatal(format!("no working directory: {error}; change to one")))?;
         let project = Project::around(&paths, &here);
         arguments.choices.paths = paths;
         arguments.choices = config::resolve(&project, arguments.choices, &here)?;
@@ -114,7 +115,9 @@ impl Invocation {
         let Some(path) = &self.arguments.baseline else { return Ok(None) };
         let (name, report) = (path.display().to_string(), Box::new(scan::read_report(path)?));
         if report.shard.is_some() || report.notices.contains(&Notice::Interrupted) {
-            return Err(Fatal(format!("{name}: a shard or an interrupted run is no baseline; use the report of a whole scan")));
+            return Err(Fatal(format!(
+                "{name}: a shard or an interrupted run is no baseline; use the report of a whole scan"
+            )));
         }
         Ok(Some(NamedReport { name, report }))
     }

@@ -20,7 +20,9 @@ impl Outputs {
     /// Finds a mistyped folder before the scan rather than after it.
     pub fn check(&self) -> Result<(), Fatal> {
         match self.files().find(|(path, _)| !folder_of(path).is_dir() || path.is_dir()) {
-            Some((path, _)) => Err(Fatal(format!("{}: cannot be written; name a file in a folder that exists", path.display()))),
+            Some((path, _)) => {
+                Err(Fatal(format!("{}: cannot be written; name a file in a folder that exists", path.display())))
+            }
             None => Ok(()),
         }
     }
@@ -40,7 +42,9 @@ impl Outputs {
         match self.color {
             ColorChoice::Always => true,
             ColorChoice::Never => false,
-            ColorChoice::Auto => io::stdout().is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb",
+            ColorChoice::Auto => {
+                io::stdout().is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+            }
         }
     }
 }
@@ -69,12 +73,14 @@ fn save_reproductions(report: &Report, folder: &Path) -> Result<(), Fatal> {
 fn save(path: &Path, content: &str) -> Result<(), Fatal> {
     let replace = || {
         // The umask narrows these, as it does for any new file.
-        let mut file = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder_of(path))?;
+        let mut file =
+            tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder_of(path))?;
         file.write_all(content.as_bytes())?;
         file.persist(path).map(drop).map_err(|failure| failure.error)
     };
     // A device or a pipe cannot be replaced, only written to.
-    let is_stream = path.starts_with("/dev") && !path.starts_with("/dev/shm") || path.metadata().is_ok_and(|it| !it.is_file());
+    let is_stream =
+        path.starts_with("/dev") && !path.starts_with("/dev/shm") || path.metadata().is_ok_and(|it| !it.is_file());
     let append = || fs::File::options().append(true).open(path)?.write_all(content.as_bytes());
     if is_stream { append() } else { replace() }.map_err(|error| cannot_write(path, &error))
 }

@@ -36,7 +36,9 @@ pub fn watched<T: Send>(
             match receiver.recv_timeout(TICK) {
                 Ok(Ok(result)) => return result,
                 Ok(Err(panic)) => return Err(Fatal(format!("kiki has a bug: {panic}; please report it"))),
-                Err(RecvTimeoutError::Disconnected) => return Err(Fatal("the scan ended early; please report it".into())),
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Fatal("the scan ended early; please report it".into()));
+                }
                 Err(RecvTimeoutError::Timeout) => bar.update(control),
             }
             if max_memory.is_some_and(|limit| resident_kib().is_some_and(|used| used / 1024 >= limit.get())) {
@@ -81,7 +83,8 @@ impl Bar {
             return;
         }
         let bar = self.shown.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template("{msg} [{bar:30}] {pos}/{len} {elapsed}").expect("the template is valid");
+            let style =
+                ProgressStyle::with_template("{msg} [{bar:30}] {pos}/{len} {elapsed}").expect("the template is valid");
             ProgressBar::no_length().with_style(style.progress_chars("=> ")).with_elapsed(BAR_DELAY)
         });
         let progress = control.progress();

@@ -78,7 +78,10 @@ mod tests {
 
     #[test]
     fn only_a_comment_accepts_a_finding() {
-        assert_eq!(ignore_comment("assert(c != '\"'); // kiki: ignore: checked in hardware"), Some("checked in hardware"));
+        assert_eq!(
+            ignore_comment("assert(c != '\"'); // kiki: ignore: checked in hardware"),
+            Some("checked in hardware")
+        );
         assert_eq!(ignore_comment("/* kiki: ignore legacy */ assert(x);"), Some("legacy"));
         assert_eq!(ignore_comment("// kiki: ignore"), Some(""));
         assert_eq!(ignore_comment("// kiki: ignored this"), None);

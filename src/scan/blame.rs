@@ -3,7 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::link::instructions;
-use crate::ir::{Function, FunctionId, Operand, Operation, Program, PropertyId, Site, Symbol, Terminator, Unary, VariableId};
+use crate::ir::{
+    Function, FunctionId, Operand, Operation, Program, PropertyId, Site, Symbol, Terminator, Unary, VariableId,
+};
 
 /// The position in `calls` of the call that breaks a precondition, or that enters a chain of wrappers.
 pub fn culprit(program: &Program, property: PropertyId, calls: &[Site]) -> Option<usize> {
@@ -68,7 +70,8 @@ impl Source {
 fn source(function: &Function, mut operand: Operand) -> Option<Source> {
     for _ in 0..=function.variables.len() {
         let Operand::Variable(variable) = operand else { return Some(Source::Constant) };
-        let writes: Vec<_> = instructions(function).filter(|it| it.result == Some(variable)).map(|it| &it.operation).collect();
+        let writes: Vec<_> =
+            instructions(function).filter(|it| it.result == Some(variable)).map(|it| &it.operation).collect();
         match (function.parameters.iter().position(|parameter| *parameter == variable), writes.as_slice()) {
             (Some(position), []) => return Some(Source::Parameter(position)),
             (None, [Operation::Move(from) | Operation::Unary(Unary::ZeroExtend | Unary::SignExtend, from)]) => {
@@ -97,7 +100,9 @@ fn parameters_read(function: &Function, property: PropertyId) -> Vec<usize> {
     }
     let mut seen: FxHashSet<_> = blocks.iter().copied().collect();
     while let Some(later) = blocks.pop() {
-        for (id, block) in function.blocks.enumerate().filter(|(_, it)| it.terminator.successors().any(|to| to == later)) {
+        for (id, block) in
+            function.blocks.enumerate().filter(|(_, it)| it.terminator.successors().any(|to| to == later))
+        {
             if let Terminator::Branch { condition, .. } = block.terminator {
                 pending.push(condition);
             }

@@ -63,12 +63,14 @@ pub fn named_entries(workspace: &Workspace, globs: &[String], each_must_match: b
         // Compiling a glob takes longer than verifying an easy file.
         let is_plain = glob.chars().all(|c| c.is_alphanumeric() || c == '_');
         let matcher = (!is_plain).then(|| Glob::new(glob)).transpose();
-        let matcher = matcher.map_err(|error| Fatal(format!("--entry: {error}; write a name or a glob such as 'api_*'")))?;
+        let matcher =
+            matcher.map_err(|error| Fatal(format!("--entry: {error}; write a name or a glob such as 'api_*'")))?;
         let matcher = matcher.map(|glob| glob.compile_matcher());
         let is_match = |name: &str| matcher.as_ref().map_or(name == glob, |matcher| matcher.is_match(name));
         let matches: Vec<_> = functions().filter(|function| is_match(name(*function))).collect();
         if matches.is_empty() && each_must_match {
-            let remedy = suggestion(glob, functions().map(name)).unwrap_or_else(|| "check the name and the paths".into());
+            let remedy =
+                suggestion(glob, functions().map(name)).unwrap_or_else(|| "check the name and the paths".into());
             return Err(Fatal(format!("--entry {glob} matches no function; {remedy}")));
         }
         chosen.extend(matches);
@@ -106,7 +108,9 @@ fn functions_run_by(workspace: &Workspace, start: Goal) -> Vec<In<FunctionId>> {
         };
         let called: FxHashSet<_> = functions.iter().flat_map(callees).collect();
         let escapes = |it: &In<FunctionId>| workspace.modules[it.module].uses.escaping.contains(&it.symbol().id);
-        functions.retain(|function| *function == start.function || called.contains(&function.symbol()) || !escapes(function));
+        functions.retain(|function| {
+            *function == start.function || called.contains(&function.symbol()) || !escapes(function)
+        });
     }
     functions
 }

@@ -52,8 +52,11 @@ impl Translator<'_> {
             entry: Some(entry.to_owned()),
             ..bare(self.project, self.workspace, self.linked.property_origins[id], verdict)
         };
-        let possible =
-            |run, reason| Property { reason: Some(reason), failure: Some(self.failure(id, run)), ..with(Verdict::Possible) };
+        let possible = |run, reason| Property {
+            reason: Some(reason),
+            failure: Some(self.failure(id, run)),
+            ..with(Verdict::Possible)
+        };
         match finding {
             Finding::Violated(run) => match self.excuse(entry, id, run) {
                 Some(reason) => possible(run, reason),
@@ -97,7 +100,11 @@ impl Translator<'_> {
             Some(Call { file, line, caller, callee })
         };
         Failure {
-            inputs: run.inputs.iter().map(|input| Input { name: input.name.clone(), value: input.value.clone() }).collect(),
+            inputs: run
+                .inputs
+                .iter()
+                .map(|input| Input { name: input.name.clone(), value: input.value.clone() })
+                .collect(),
             more_inputs: run.more_inputs,
             trace: run.trace.iter().filter_map(|step| self.note(step.site, &step.text)).collect(),
             calls: (0..run.calls.len()).filter_map(call).collect(),

@@ -20,24 +20,24 @@ pub fn gaps(workspace: &Workspace, jobs: &[Job], failed: &[FailedFile]) -> Vec<(
     let mut gaps = Vec::new();
     for function in workspace.own_functions() {
         let (id, module) = (function.module, &workspace.modules[function.module]);
-            let (name, goal) = (&workspace.function(function).name, goal(workspace, function));
-            let is_entry = entries.contains(&function);
-            let reason = if unlinked.contains(&function.symbol()) {
-                format!("a call of `{name}` could mean several definitions, so it was not followed; --exclude all but one")
-            } else if let Some(file) = failed.iter().find(|file| may_call(workspace, file, function, is_entry)) {
-                format!("`{name}` may be called from {}, which could not be read; fix that file or --exclude it", file.name)
-            } else {
-                continue;
-            };
-            let doubted: Vec<_> = if !is_entry {
-                workspace.properties(&workspace.reach_of(goal)).collect()
-            } else if goal.start == Start::AnyState {
-                let own = module.uses.functions[function.id].properties.iter();
-                own.filter(|it| module.program.properties[**it].is_precondition).map(|it| id.has(*it)).collect()
-            } else {
-                continue;
-            };
-            gaps.extend(doubted.into_iter().map(|property| (property, reason.clone())));
+        let (name, goal) = (&workspace.function(function).name, goal(workspace, function));
+        let is_entry = entries.contains(&function);
+        let reason = if unlinked.contains(&function.symbol()) {
+            format!("a call of `{name}` could mean several definitions, so it was not followed; --exclude all but one")
+        } else if let Some(file) = failed.iter().find(|file| may_call(workspace, file, function, is_entry)) {
+            format!("`{name}` may be called from {}, which could not be read; fix that file or --exclude it", file.name)
+        } else {
+            continue;
+        };
+        let doubted: Vec<_> = if !is_entry {
+            workspace.properties(&workspace.reach_of(goal)).collect()
+        } else if goal.start == Start::AnyState {
+            let own = module.uses.functions[function.id].properties.iter();
+            own.filter(|it| module.program.properties[**it].is_precondition).map(|it| id.has(*it)).collect()
+        } else {
+            continue;
+        };
+        gaps.extend(doubted.into_iter().map(|property| (property, reason.clone())));
     }
     gaps
 }

@@ -33,7 +33,9 @@ impl Scan<'_> {
     pub fn run(&self, baseline: Option<&Report>) -> Result<Scanned, Fatal> {
         let sources = walk(self.project, &self.request.paths, &self.request.excludes)?;
         if sources.is_empty() && !self.request.is_base {
-            return Err(Fatal("no C file found; name a folder with .c or .i files, and check --exclude and .gitignore".into()));
+            return Err(Fatal(
+                "no C file found; name a folder with .c or .i files, and check --exclude and .gitignore".into(),
+            ));
         }
         let flags = FlagFinder::new(self.project, self.request);
         let mut report = match self.cache {
@@ -67,7 +69,8 @@ impl Scan<'_> {
         if let Some(report) = cache.get(key).filter(|report| !request.wants_recipes && is_final(report)) {
             return Ok(report);
         }
-        let report = self.analyse(self.workers.map(self.control, "reading", expanded, |it| self.compile(it?)), baseline)?;
+        let report =
+            self.analyse(self.workers.map(self.control, "reading", expanded, |it| self.compile(it?)), baseline)?;
         if self.control.is_undisturbed() && !request.wants_recipes {
             cache.put(key, &report);
         }
@@ -80,7 +83,8 @@ impl Scan<'_> {
         let root = format!("\"{}/", self.project.root.display());
         let product = expanded.as_ref().map_err(|failed| &failed.error).map(|Expanded { options, text, .. }| {
             let text = String::from_utf8_lossy(text.bytes());
-            let lines = text.lines().map(|line| line.split_once(&root).filter(|_| line.starts_with('#')).unwrap_or((line, "")));
+            let lines =
+                text.lines().map(|line| line.split_once(&root).filter(|_| line.starts_with('#')).unwrap_or((line, "")));
             (options.flags.target, &options.flags.standard, digest(&lines.collect::<Vec<_>>()))
         });
         digest(&(self.project.name(&source.path), read_text(&source.path), product))
@@ -89,7 +93,8 @@ impl Scan<'_> {
     /// The options that change what is checked, beside those that show in the preprocessed text.
     fn choices(&self) -> Digest {
         let options = &self.request.options;
-        let properties = (&options.assert_macros, &options.error_functions, &options.checks, options.malloc_never_fails);
+        let properties =
+            (&options.assert_macros, &options.error_functions, &options.checks, options.malloc_never_fails);
         digest(&(properties, &self.request.entries, &self.request.settings))
     }
 
@@ -105,16 +110,23 @@ impl Scan<'_> {
         let workspace = std::mem::ManuallyDrop::new(Workspace::new(modules));
         let plan = self.plan(&workspace, &failed)?;
         let mut planned: FxHashSet<_> = plan.jobs.iter().map(|job| job.goal).collect();
-        let mut checked = self.verify_all(&workspace, self.own_jobs(&workspace, &plan), &mut planned, self.request.timeout);
+        let mut checked =
+            self.verify_all(&workspace, self.own_jobs(&workspace, &plan), &mut planned, self.request.timeout);
         let report = self.assemble(&workspace, &failed, &plan, &checked);
 
         let starved = baseline.map(|baseline| starved_proofs(&report, baseline)).unwrap_or_default();
         if starved.is_empty() || self.control.ended().is_some() {
             return Ok(report);
         }
-        let is_starved = |it: &mut Checked| it.properties.iter().any(|it| it.out_of_budget && starved.contains(&Key::of(it)));
+        let is_starved =
+            |it: &mut Checked| it.properties.iter().any(|it| it.out_of_budget && starved.contains(&Key::of(it)));
         let again = checked.extract_if(.., is_starved).map(|checked| checked.job).collect();
-        checked.extend(self.verify_all(&workspace, again, &mut planned, self.request.timeout.saturating_mul(RETRY_FACTOR)));
+        checked.extend(self.verify_all(
+            &workspace,
+            again,
+            &mut planned,
+            self.request.timeout.saturating_mul(RETRY_FACTOR),
+        ));
         Ok(self.assemble(&workspace, &failed, &plan, &checked))
     }
 
@@ -139,7 +151,10 @@ impl Scan<'_> {
         }
         let sources = || workspace.modules.iter().filter_map(|module| module.source.as_deref());
         let analysed = sources().map(|source| File { path: self.project.name(source), status: FileStatus::Analysed });
-        let failure = |file: &FailedFile| File { path: file.name.clone(), status: FileStatus::Failed { error: file.error.clone() } };
+        let failure = |file: &FailedFile| File {
+            path: file.name.clone(),
+            status: FileStatus::Failed { error: file.error.clone() },
+        };
         let mut files: Vec<_> = analysed.chain(failed.iter().map(failure)).collect();
         files.sort_by(|a, b| a.path.cmp(&b.path));
 
@@ -149,7 +164,8 @@ impl Scan<'_> {
         let shard = self.request.share.map(|share| {
             let texts: Vec<_> = sources().map(|path| (self.project.name(path), digest(&read_text(path)))).collect();
             let (flags, ids) = (&self.request.options.flags, plan.ids.values().collect::<Vec<_>>());
-            let scan = (env!("CARGO_PKG_VERSION"), texts, ids, plan.jobs.len(), self.choices(), &flags.defines, flags.target);
+            let scan =
+                (env!("CARGO_PKG_VERSION"), texts, ids, plan.jobs.len(), self.choices(), &flags.defines, flags.target);
             Shard { index: share.index, count: share.count, scan: digest(&scan).to_string(), baseline: None }
         });
         Report { schema_version: SCHEMA_VERSION, passed: false, files, properties, notices, baseline: None, shard }
@@ -168,7 +184,8 @@ impl Scan<'_> {
     }
 
     fn fatal_failure(&self, sources: &[Source], report: &Report) -> Option<Fatal> {
-        let named: FxHashSet<_> = sources.iter().filter(|it| it.is_named).map(|it| self.project.name(&it.path)).collect();
+        let named: FxHashSet<_> =
+            sources.iter().filter(|it| it.is_named).map(|it| self.project.name(&it.path)).collect();
         first_error(report.files.iter().filter(|file| named.contains(&file.path))).or_else(|| every_file_failed(report))
     }
 }

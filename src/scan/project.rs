@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::control::lock;
+use crate::frontend::read_source;
 
 pub struct Project {
     /// The git root, or the working directory outside git. It has no symbolic link in it.
@@ -62,15 +63,11 @@ pub fn shared_depth(first: &Path, second: &Path) -> usize {
 
 /// A text file as people see it. Pipes, devices and huge files are not read, so that this always ends soon.
 pub fn read_text(path: &Path) -> Option<String> {
-    const LARGEST: u64 = 256 << 20;
-    path.metadata().ok().filter(|metadata| metadata.is_file() && metadata.len() <= LARGEST)?;
-    let bytes = std::fs::read(path).ok()?;
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&rest.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
-    Some(match bytes.as_slice() {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => String::from_utf8_lossy(rest).into_owned(),
-    })
+    read_source(path).ok().map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// A generated file, which may be far larger than any source.
+pub fn read_data(path: &Path) -> Option<String> {
+    let bytes = path.is_file().then(|| std::fs::read(path).ok())??;
+    Some(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned())
 }

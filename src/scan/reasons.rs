@@ -11,7 +11,9 @@ pub const OUTSIDE_ENTRIES: &str = "no function chosen with --entry reaches it; a
 pub fn stop(stop: Stop) -> (String, &'static str) {
     match stop {
         Stop::Timeout(limit) => (format!("the time limit of {} s ran out", limit.as_secs_f64()), "raise --timeout"),
-        Stop::MaxTime => ("the time for the whole run ran out".into(), "raise --max-time, or use --shard or --cache-dir"),
+        Stop::MaxTime => {
+            ("the time for the whole run ran out".into(), "raise --max-time, or use --shard or --cache-dir")
+        }
         Stop::MaxMemory => ("the memory limit was reached".into(), "raise --max-memory, or lower --jobs"),
         Stop::Interrupted => ("the run was interrupted".into(), "run it again"),
     }
@@ -42,18 +44,24 @@ pub fn doubt(doubt: &Doubt, entry: &str, stopped: Stop, place: impl Fn(Site) -> 
 }
 
 pub fn guess(what: &str, place: &str) -> String {
-    format!("it rests on a guess: {what}{place}; if that cannot happen, say so with an opening assertion or `kiki_assume`")
+    format!(
+        "it rests on a guess: {what}{place}; if that cannot happen, say so with an opening assertion or `kiki_assume`"
+    )
 }
 
 pub fn handed_on(entry: &str) -> String {
-    format!("`{entry}` hands its own argument on unchanged; if its callers must keep this, open it with the same assertion")
+    format!(
+        "`{entry}` hands its own argument on unchanged; if its callers must keep this, open it with the same assertion"
+    )
 }
 
 /// Why a failing run from `entry` is not yet a bug. `None` for a root.
 pub fn no_root(entry: &str, role: Role) -> Option<String> {
     let (what, remedy) = match role {
         Role::Root => return None,
-        Role::Called => ("whose callers may never call it so", "open it with an assertion that says what they must keep"),
+        Role::Called => {
+            ("whose callers may never call it so", "open it with an assertion that says what they must keep")
+        }
         Role::Callback => ("a callback that may never be called so", "if it cannot be, say so with `kiki_assume`"),
         Role::Handler => ("which the program itself never calls", "name it with --entry if anything may call it so"),
     };

@@ -17,7 +17,8 @@ impl FromStr for Share {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parse = |(index, count): (&str, &str)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? });
+        let parse =
+            |(index, count): (&str, &str)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? });
         let is_valid = |share: &Self| (1..=share.count).contains(&share.index) && share.count <= 10_000;
         text.split_once('/').and_then(parse).filter(is_valid).ok_or("write I/N with 1 <= I <= N <= 10000, such as 2/4")
     }
@@ -30,7 +31,9 @@ impl Share {
     /// and a new entry moves few of the others.
     pub fn select(self, names: &[String]) -> Vec<bool> {
         let count = self.count as usize;
-        let hash = |name: &String| blake3::hash(name.as_bytes()).as_bytes().first_chunk().map_or(0, |it| u32::from_le_bytes(*it));
+        let hash = |name: &String| {
+            blake3::hash(name.as_bytes()).as_bytes().first_chunk().map_or(0, |it| u32::from_le_bytes(*it))
+        };
         let mut order: Vec<_> = names.iter().map(hash).zip(0..).collect();
         order.sort_unstable();
         let (mut loads, mut selected) = (vec![0; count], vec![false; names.len()]);

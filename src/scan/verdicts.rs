@@ -23,7 +23,14 @@ pub struct Key {
 impl Key {
     pub fn of(property: &Property) -> Self {
         let Property { file, line, column, kind, function, text, .. } = property;
-        Self { file: file.clone(), line: *line, column: *column, kind: *kind, function: function.clone(), text: text.clone() }
+        Self {
+            file: file.clone(),
+            line: *line,
+            column: *column,
+            kind: *kind,
+            function: function.clone(),
+            text: text.clone(),
+        }
     }
 }
 
@@ -62,7 +69,15 @@ fn rank(property: &Property) -> impl Ord {
     let trace = property.failure.as_ref().map(|failure| &failure.trace);
     let is_vacuous = property.proof.as_ref().is_some_and(|proof| !proof.reachable);
     let start = trace.and_then(|trace| trace.first()).map(|step| (&step.file, step.line));
-    (property.verdict, property.out_of_budget, is_vacuous, trace.map(Vec::len), &property.entry, &property.reason, start)
+    (
+        property.verdict,
+        property.out_of_budget,
+        is_vacuous,
+        trace.map(Vec::len),
+        &property.entry,
+        &property.reason,
+        start,
+    )
 }
 
 fn join_proofs(proof: &mut Proof, other: Proof) {

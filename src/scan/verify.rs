@@ -93,7 +93,8 @@ impl Scan<'_> {
             let findings = vec![Finding::Unknown(Doubt::OutOfTime { k: 0 }); program.properties.len()];
             return (Outcome { findings, callbacks: Vec::new() }, stop);
         }
-        let (outcome, stop) = self.control.within(timeout, |deadline| engine::verify(program, *entry, settings, deadline));
+        let (outcome, stop) =
+            self.control.within(timeout, |deadline| engine::verify(program, *entry, settings, deadline));
         let (result, stop) = (Cached { outcome, timeout }, stop.unwrap_or(Stop::Timeout(timeout)));
         if let (Some((cache, key)), Stop::Timeout(_)) = (slot, stop) {
             cache.put(key, &result);

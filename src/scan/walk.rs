@@ -49,7 +49,8 @@ pub struct Source {
 pub fn walk(project: &Project, paths: &[PathBuf], excludes: &Excludes) -> Result<Vec<Source>, Fatal> {
     let mut walk = Walk { project, excludes, sources: BTreeMap::new(), folders: FxHashSet::default() };
     for path in paths {
-        let path = path.canonicalize().map_err(|error| Fatal(format!("{}: {error}; check the path", project.name(path))))?;
+        let path =
+            path.canonicalize().map_err(|error| Fatal(format!("{}: {error}; check the path", project.name(path))))?;
         if path.is_dir() {
             walk.folder(&path);
         } else {
@@ -86,7 +87,8 @@ impl Walk<'_> {
                 }
             };
             let is_folder = entry.file_type().is_dir();
-            let is_barred = self.excludes.bar(self.project, &entry) || (entry.depth() > 0 && is_ignored(&ignores, &entry));
+            let is_barred =
+                self.excludes.bar(self.project, &entry) || (entry.depth() > 0 && is_ignored(&ignores, &entry));
             if is_folder && (is_barred || !self.enter(start, entry.path())) {
                 entries.skip_current_dir();
             } else if is_folder {

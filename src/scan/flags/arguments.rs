@@ -40,7 +40,8 @@ pub fn apply(arguments: &[String], directory: &Path, flags: &mut Flags) -> Resul
             rest.next();
         } else if REFUSED.iter().any(|flag| argument.starts_with(flag)) {
             return Err(argument.to_owned());
-        } else if let Some((flag, attached)) = WITH_VALUE.iter().find_map(|it| Some((*it, argument.strip_prefix(it)?))) {
+        } else if let Some((flag, attached)) = WITH_VALUE.iter().find_map(|it| Some((*it, argument.strip_prefix(it)?)))
+        {
             let Some(value) = Some(attached).filter(|it| !it.is_empty()).or_else(|| rest.next()) else { break };
             let path = directory.join(value);
             match flag {
@@ -48,7 +49,9 @@ pub fn apply(arguments: &[String], directory: &Path, flags: &mut Flags) -> Resul
                 "-isystem" => flags.includes.push(Include::System(path)),
                 "-iquote" => flags.includes.push(Include::Quote(path)),
                 "-idirafter" => flags.includes.push(Include::After(path)),
-                "-include" | "-imacros" => flags.includes.push(Include::File(if path.exists() { path } else { value.into() })),
+                "-include" | "-imacros" => {
+                    flags.includes.push(Include::File(if path.exists() { path } else { value.into() }))
+                }
                 "-D" => flags.defines.push(Define::Set(value.to_owned())),
                 "-U" => flags.defines.push(Define::Unset(value.to_owned())),
                 _ => machine.triple = Some(value),
@@ -74,8 +77,16 @@ struct Machine<'a> {
 
 impl Machine<'_> {
     fn read(&mut self, flag: &str) {
-        const ARM_CORES: [&str; 8] =
-            ["-mthumb", "-marm", "-mcpu=cortex-m", "-mcpu=cortex-r", "-mcpu=arm", "-march=armv6", "-march=armv7", "-march=armv8-m"];
+        const ARM_CORES: [&str; 8] = [
+            "-mthumb",
+            "-marm",
+            "-mcpu=cortex-m",
+            "-mcpu=cortex-r",
+            "-mcpu=arm",
+            "-march=armv6",
+            "-march=armv7",
+            "-march=armv8-m",
+        ];
         match flag {
             "-m32" => self.pointer_bits = Some(32),
             "-m64" => self.pointer_bits = Some(64),
@@ -93,7 +104,10 @@ impl Machine<'_> {
         let is = |names: &[&str]| names.iter().any(|name| processor.starts_with(name));
         let arm = |target| Target { architecture: Architecture::Arm, char_is_signed: false, ..target };
         let is_big_endian = processor.ends_with("eb") || processor.ends_with("_be");
-        if is_big_endian || is(&["avr", "msp430", "m68k", "sparc", "s390", "riscv", "xtensa", "mips", "powerpc", "wasm"]) || triple.contains("w64") {
+        if is_big_endian
+            || is(&["avr", "msp430", "m68k", "sparc", "s390", "riscv", "xtensa", "mips", "powerpc", "wasm"])
+            || triple.contains("w64")
+        {
             return Err(format!("the target {triple}"));
         }
         if is(&["aarch64", "arm64"]) {
@@ -122,7 +136,8 @@ mod tests {
 
     #[test]
     fn only_includes_defines_and_the_standard_are_taken() {
-        let found = flags("cc -I inc -DA=1 -U B -std=c99 -fplugin=x.so -MF -Ideps -B. -wrapper w -o -Dout a.c").unwrap();
+        let found =
+            flags("cc -I inc -DA=1 -U B -std=c99 -fplugin=x.so -MF -Ideps -B. -wrapper w -o -Dout a.c").unwrap();
         let expected = Flags {
             includes: vec![Include::Directory("/build/inc".into())],
             defines: vec![Define::Set("A=1".into()), Define::Unset("B".into())],
@@ -134,7 +149,8 @@ mod tests {
 
     #[test]
     fn target_flags_choose_the_target() {
-        let arm = Target { architecture: Architecture::Arm, pointer_bits: 32, char_is_signed: false, short_enums: true };
+        let arm =
+            Target { architecture: Architecture::Arm, pointer_bits: 32, char_is_signed: false, short_enums: true };
         assert_eq!(flags("cc -m32").unwrap().target, Target::ILP32);
         assert_eq!(flags("cc -mcpu=cortex-m4").unwrap().target, arm);
         assert_eq!(flags("ccache /opt/arm-none-eabi-gcc").unwrap().target, arm);

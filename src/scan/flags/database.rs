@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::scan::project::{read_text, real};
+use crate::scan::project::{read_data, read_text, real};
 use crate::scan::{Fatal, Project, suggestion};
 
 const FILE_NAME: &str = "compile_commands.json";
@@ -66,7 +66,8 @@ impl Database {
     pub fn find(project: &Project) -> Option<PathBuf> {
         let folders = |parent: &Path, accept: fn(&str) -> bool| {
             let entries = parent.read_dir().into_iter().flatten().flatten();
-            let mut paths: Vec<_> = entries.filter(|it| accept(&it.file_name().to_string_lossy())).map(|it| it.path()).collect();
+            let mut paths: Vec<_> =
+                entries.filter(|it| accept(&it.file_name().to_string_lossy())).map(|it| it.path()).collect();
             paths.sort();
             paths
         };
@@ -79,7 +80,8 @@ impl Database {
     pub fn read(project: &Project, path: &Path) -> Result<Self, Fatal> {
         let path = if path.is_dir() { path.join(FILE_NAME) } else { path.to_owned() };
         let name = project.name(&path);
-        let text = read_text(&path).ok_or_else(|| Fatal(format!("{name}: cannot be read; check --compile-commands")))?;
+        let text =
+            read_data(&path).ok_or_else(|| Fatal(format!("{name}: cannot be read; check --compile-commands")))?;
         let records: Vec<Record> = serde_json::from_str(&text).map_err(|error| {
             let message = error.to_string();
             let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);

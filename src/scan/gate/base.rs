@@ -32,11 +32,14 @@ impl Scan<'_> {
         for directory in request.database.directories().filter(|directory| directory.starts_with(&project.root)) {
             create_folder(&project.root, directory).map_err(refuse)?;
         }
-        let request = Request { paths: request.paths.iter().filter(|path| path.exists()).cloned().collect(), ..request };
+        let request =
+            Request { paths: request.paths.iter().filter(|path| path.exists()).cloned().collect(), ..request };
         let report = Scan { project: &project, request: &request, ..*self }.run(None)?.report;
         if !self.control.is_undisturbed() {
             let remedy = "raise --max-time or --max-memory, or use --cache-dir or --baseline";
-            return Err(Fatal(format!("--base {reference}: its scan was cut short, so lost proofs would go unnoticed; {remedy}")));
+            return Err(Fatal(format!(
+                "--base {reference}: its scan was cut short, so lost proofs would go unnoticed; {remedy}"
+            )));
         }
         Ok(report)
     }
@@ -52,8 +55,11 @@ fn moved(request: &Request, from: &Path, to: &Path) -> Request {
     let mut request = Request { database, share: None, wants_recipes: false, is_base: true, ..request.clone() };
     request.paths.iter_mut().for_each(relocate);
     relocate(&mut request.options.flags.directory);
-    for Include::Directory(path) | Include::System(path) | Include::Quote(path) | Include::After(path) | Include::File(path) in
-        &mut request.options.flags.includes
+    for Include::Directory(path)
+    | Include::System(path)
+    | Include::Quote(path)
+    | Include::After(path)
+    | Include::File(path) in &mut request.options.flags.includes
     {
         relocate(path);
     }
@@ -74,7 +80,8 @@ fn output(git: &mut Command) -> io::Result<Vec<u8>> {
 
 fn find_commit(root: &Path, reference: &str) -> Result<String, Fatal> {
     let ask = |arguments: &[&str]| {
-        output(git(root).arg("rev-parse").args(arguments)).map(|bytes| String::from_utf8_lossy(&bytes).trim().to_owned())
+        output(git(root).arg("rev-parse").args(arguments))
+            .map(|bytes| String::from_utf8_lossy(&bytes).trim().to_owned())
     };
     ask(&["--verify", "--quiet", "--end-of-options", &format!("{reference}^{{commit}}")]).map_err(|_| {
         Fatal(match ask(&["--is-shallow-repository"]).as_deref() {
@@ -113,7 +120,9 @@ fn export(root: &Path, commit: &str, to: &Path) -> io::Result<()> {
     for path in ignored.split(|byte| *byte == 0).filter(|path| !path.is_empty()).map(as_path) {
         borrow(root, path, to, |_| true)?;
     }
-    let is_needed = |file: &Path| has_extension(file, &["c", "i"]) || has_extension(file, &INCLUDED_EXTENSIONS) || file.ends_with(".gitignore");
+    let is_needed = |file: &Path| {
+        has_extension(file, &["c", "i"]) || has_extension(file, &INCLUDED_EXTENSIONS) || file.ends_with(".gitignore")
+    };
     submodules.iter().try_for_each(|submodule| borrow(root, submodule.path, to, is_needed))
 }
 

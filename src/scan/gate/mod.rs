@@ -11,9 +11,10 @@ use pairing::pair;
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
+use super::Fatal;
 use super::annotate::settle_ignores;
+use super::project::read_data;
 use super::verdicts::Key;
-use super::{Fatal, read_text};
 use crate::report::Report;
 use crate::report::model::{Baseline, Change, FileStatus, Notice, Property, SCHEMA_VERSION, Verdict};
 
@@ -52,7 +53,8 @@ pub fn judge(report: &mut Report, baseline: Option<(&str, &Report)>, level: Fail
         report.baseline = Some(Baseline { name: name.to_owned(), vanished });
     }
     for property in &mut report.properties {
-        let counts = if baseline.is_some() { property.change == Some(Change::Worse) } else { level.covers(property.verdict) };
+        let counts =
+            if baseline.is_some() { property.change == Some(Change::Worse) } else { level.covers(property.verdict) };
         property.fails_gate = counts && property.ignored.is_none() && level != FailOn::Never;
     }
     let failed_before = baseline.map(|(_, old)| failed_files(old)).unwrap_or_default();
@@ -102,7 +104,8 @@ fn note_proofs_in_failed_files(report: &mut Report, old: &Report, vanished: &[Pr
     let newly_failed = &failed_files(report) - &failed_files(old);
     let is_source = |file: &str| old.files.iter().any(|source| source.path == file);
     let is_lost_with = |file: &&String| vanished.iter().any(|proof| proof.file == **file || !is_source(&proof.file));
-    let notice = |file| Notice::Other { text: format!("{file} can no longer be read, so proofs of the baseline are lost") };
+    let notice =
+        |file| Notice::Other { text: format!("{file} can no longer be read, so proofs of the baseline are lost") };
     let before = report.notices.len();
     report.notices.extend(newly_failed.iter().filter(is_lost_with).map(notice));
     report.notices.len() > before
@@ -114,7 +117,8 @@ fn failed_files(report: &Report) -> BTreeSet<String> {
 
 /// The proofs of the baseline that are now unknown for lack of time alone.
 pub fn starved_proofs(report: &Report, baseline: &Report) -> BTreeSet<Key> {
-    let was_proved = |partner: Option<usize>| partner.is_some_and(|at| baseline.properties[at].verdict == Verdict::Proved);
+    let was_proved =
+        |partner: Option<usize>| partner.is_some_and(|at| baseline.properties[at].verdict == Verdict::Proved);
     let pairs = report.properties.iter().zip(pair(&report.properties, &baseline.properties));
     pairs.filter(|(now, partner)| now.out_of_budget && was_proved(*partner)).map(|(now, _)| Key::of(now)).collect()
 }
@@ -126,12 +130,14 @@ pub fn read_report(path: &Path) -> Result<Report, Fatal> {
         schema_version: u64,
     }
     let name = path.display();
-    let text = read_text(path).ok_or_else(|| Fatal(format!("{name}: cannot be read; check the path")))?;
+    let text = read_data(path).ok_or_else(|| Fatal(format!("{name}: cannot be read; check the path")))?;
     let damaged = |error| Fatal(format!("{name}: not a whole report of kiki's ({error}); write it again with --json"));
     let version = serde_json::from_str::<Header>(&text).map_err(damaged)?.schema_version;
     if version != u64::from(SCHEMA_VERSION) {
         let remedy = "upgrade kiki, or write it again with --json";
-        return Err(Fatal(format!("{name}: its schema_version is {version}, and this kiki reads {SCHEMA_VERSION}; {remedy}")));
+        return Err(Fatal(format!(
+            "{name}: its schema_version is {version}, and this kiki reads {SCHEMA_VERSION}; {remedy}"
+        )));
     }
     serde_json::from_str(&text).map_err(damaged)
 }

@@ -100,7 +100,11 @@ impl<'a> Copier<'a> {
                 Symbol::Function(id) => {
                     let mut fresh = || functions.push(symbol.module.has(id));
                     let is_shared = is_external && !module.defines(symbol.id);
-                    Symbol::Function(if is_shared { *shared_functions.entry(name).or_insert_with(fresh) } else { fresh() })
+                    Symbol::Function(if is_shared {
+                        *shared_functions.entry(name).or_insert_with(fresh)
+                    } else {
+                        fresh()
+                    })
                 }
                 Symbol::Global(id) => {
                     let mut fresh = || globals.push(Vec::new());

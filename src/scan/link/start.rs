@@ -195,7 +195,8 @@ impl<'a> Code<'a> {
         if let Some(current) = self.function.blocks.last_mut() {
             current.terminator = terminator(next);
         }
-        let block = Block { instructions: Vec::new(), terminator: Terminator::Return(None), location: Location::default() };
+        let block =
+            Block { instructions: Vec::new(), terminator: Terminator::Return(None), location: Location::default() };
         self.function.blocks.push(block);
     }
 
@@ -248,7 +249,8 @@ impl<'a> Code<'a> {
     /// What `model` makes, or else parameters of this function, which are inputs like the entry's own.
     fn arguments_for(&mut self, entry: &Function, model: Option<FunctionId>) -> Vec<Operand> {
         let Some(model) = model else {
-            let parameters = entry.parameters.iter().map(|id| self.function.variables.push(entry.variables[*id].clone()));
+            let parameters =
+                entry.parameters.iter().map(|id| self.function.variables.push(entry.variables[*id].clone()));
             self.function.parameters = parameters.collect();
             return self.function.parameters.iter().copied().map(Operand::Variable).collect();
         };

@@ -51,7 +51,8 @@ impl Uses {
     fn follow_addresses(&mut self, function: &Function) {
         let mut sources: FxHashMap<VariableId, Vec<Operand>> = FxHashMap::default();
         let mut written = Vec::new();
-        let mut escaping: Vec<Operand> = function.blocks.iter().filter_map(|block| block.terminator.operand()).collect();
+        let mut escaping: Vec<Operand> =
+            function.blocks.iter().filter_map(|block| block.terminator.operand()).collect();
         for instruction in instructions(function) {
             let mut flows = |from: &[Operand]| {
                 if let Some(result) = instruction.result {
@@ -84,7 +85,9 @@ impl Uses {
         }
         // What is not modelled may use any local, and so any address that one holds.
         if instructions(function).any(|instruction| matches!(instruction.operation, Operation::Unsupported { .. })) {
-            escaping.extend(sources.keys().filter(|id| function.variables[**id].name.is_some()).map(|id| Operand::Variable(*id)));
+            escaping.extend(
+                sources.keys().filter(|id| function.variables[**id].name.is_some()).map(|id| Operand::Variable(*id)),
+            );
         }
         self.written.extend(origins(written, &sources));
         self.escaping.extend(origins(escaping, &sources));

@@ -137,7 +137,8 @@ impl Workspace {
 
     fn nearest(&self, asker: ModuleId, rivals: &[In<Symbol>]) -> Option<In<Symbol>> {
         let from = self.modules[asker].source.as_deref()?;
-        let nearness = |rival: &In<Symbol>| self.modules[rival.module].source.as_deref().map(|to| shared_depth(from, to));
+        let nearness =
+            |rival: &In<Symbol>| self.modules[rival.module].source.as_deref().map(|to| shared_depth(from, to));
         let best = rivals.iter().map(nearness).max()?;
         let mut nearest = rivals.iter().filter(|rival| nearness(rival) == best);
         nearest.next().filter(|_| nearest.next().is_none()).copied()
