@@ -2,12 +2,20 @@
 
 use std::hash::{Hash, Hasher};
 
+use crate::ir::Program;
+
 pub type Digest = blake3::Hash;
 
 pub fn digest(value: &impl Hash) -> Digest {
     let mut bytes = Bytes::default();
     value.hash(&mut bytes);
     blake3::hash(&bytes.0)
+}
+
+/// All that gives a program its meaning, and nothing of where it was written.
+pub fn code(program: &Program) -> impl Hash {
+    let Program { target, files: _, functions, globals, properties } = program;
+    (target, functions, globals, properties)
 }
 
 /// Gathers the many small writes, which blake3 takes much faster as one.

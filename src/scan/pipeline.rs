@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::annotate::annotate;
 use super::cache::Cache;
-use super::digest::{Digest, digest};
+use super::digest::{Digest, code, digest};
 use super::entries::Job;
 use super::flags::FlagFinder;
 use super::gate::starved_proofs;
@@ -15,7 +15,8 @@ use super::sources::{Expanded, FailedFile};
 use super::verdicts::{Key, Verdicts};
 use super::verify::Checked;
 use super::walk::{Source, walk};
-use super::{Fatal, Scan};
+use super::{Fatal, Scan, Share};
+use crate::ir::Program;
 use crate::report::Report;
 use crate::report::model::{File, FileStatus, Notice, SCHEMA_VERSION, Shard};
 
@@ -149,8 +150,8 @@ impl Scan<'_> {
             property.id.clone_from(&plan.ids[&key]);
             properties.push(property);
         }
-        let sources = || workspace.modules.iter().filter_map(|module| module.source.as_deref());
-        let analysed = sources().map(|source| File { path: self.project.name(source), status: FileStatus::Analysed });
+        let sources = workspace.modules.iter().filter_map(|module| module.source.as_deref());
+        let analysed = sources.map(|source| File { path: self.project.name(source), status: FileStatus::Analysed });
         let failure = |file: &FailedFile| File {
             path: file.name.clone(),
             status: FileStatus::Failed { error: file.error.clone() },
@@ -161,14 +162,16 @@ impl Scan<'_> {
         let mut notices = self.silent_macros(workspace);
         notices.extend(plan.ids.is_empty().then_some(Notice::NoProperty));
         notices.extend(self.control.was_interrupted().then_some(Notice::Interrupted));
-        let shard = self.request.share.map(|share| {
-            let texts: Vec<_> = sources().map(|path| (self.project.name(path), digest(&read_text(path)))).collect();
-            let (flags, ids) = (&self.request.options.flags, plan.ids.values().collect::<Vec<_>>());
-            let scan =
-                (env!("CARGO_PKG_VERSION"), texts, ids, plan.jobs.len(), self.choices(), &flags.defines, flags.target);
-            Shard { index: share.index, count: share.count, scan: digest(&scan).to_string(), baseline: None }
-        });
+        let shard = self.request.share.map(|share| self.shard(share, workspace, &files));
         Report { schema_version: SCHEMA_VERSION, passed: false, files, properties, notices, baseline: None, shard }
+    }
+
+    fn shard(&self, Share { index, count }: Share, workspace: &Workspace, files: &[File]) -> Shard {
+        let lines = |program: &Program| program.properties.iter().map(|it| it.location.line).collect::<Vec<_>>();
+        let code: Vec<_> = workspace.modules.iter().map(|it| digest(&(code(&it.program), lines(&it.program)))).collect();
+        let paths: Vec<_> = files.iter().map(|file| &file.path).collect();
+        let scan = digest(&(env!("CARGO_PKG_VERSION"), paths, code, self.choices()));
+        Shard { index, count, scan: scan.to_string(), baseline: None }
     }
 
     fn silent_macros(&self, workspace: &Workspace) -> Vec<Notice> {

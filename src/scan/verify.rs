@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Scan;
 use super::control::Stop;
+use super::digest::code;
 use super::entries::{Job, Role};
 use super::findings::{self, Translator};
 use super::link::{Goal, Linked, Workspace};
@@ -83,8 +84,7 @@ impl Scan<'_> {
     /// From the cache if it holds a result that more time would not improve, else from the engine.
     fn outcome(&self, Linked { program, entry, .. }: &Linked, timeout: Duration) -> (Outcome, Stop) {
         let settings = &self.request.settings;
-        let code = (program.target, &program.functions, &program.globals, &program.properties);
-        let slot = self.cache.map(|cache| (cache, cache.key(&("entry", code, entry, settings))));
+        let slot = self.cache.map(|cache| (cache, cache.key(&("entry", code(program), entry, settings))));
         let cached = slot.and_then(|(cache, key)| cache.get::<Cached>(key));
         if let Some(cached) = cached.filter(|cached| timeout <= cached.timeout || !ran_out_of_time(&cached.outcome)) {
             return (cached.outcome, Stop::Timeout(timeout));

@@ -1,0 +1,107 @@
+//! Calls and globals across files.
+
+use super::*;
+
+const CALLS_LEVEL: &str = "int level(void); int main(void) { assert(level() == 1); }";
+
+#[test]
+fn external_globals_are_shared_and_statics_are_not() {
+    let repo = project(&[
+        ("lib.c", "int shared = 5; static int own; void bump(void) { shared++; own++; }"),
+        ("main.c", "extern int shared; static int own; void bump(void);
+            int main(void) { bump(); assert(shared == 6 && own == 0); }"),
+    ]);
+    assert_eq!(repo.verdicts(""), ["proved"]);
+}
+
+#[test]
+fn tentative_definitions_are_one_object() {
+    let repo = project(&[
+        ("lib.c", "int count = 2; void bump(void) { count++; }"),
+        ("main.c", "int count; void bump(void); int main(void) { bump(); assert(count == 3); }"),
+    ]);
+    assert_eq!(repo.verdicts(""), ["proved"]);
+}
+
+#[test]
+fn of_several_definitions_only_a_clearly_nearest_one_is_taken() {
+    let repo = project(&[
+        ("a/level.c", "int level(void) { return 1; }"),
+        ("a/main.c", CALLS_LEVEL),
+        ("b/level.c", "int level(void) { return 2; }"),
+        ("b/main.c", CALLS_LEVEL),
+        ("main.c", CALLS_LEVEL),
+    ]);
+    assert_eq!(repo.verdicts(""), ["proved", "violated", "possible"]);
+}
+
+#[test]
+fn a_callee_that_could_not_be_chosen_is_not_unreachable() {
+    let level = "int level(void) { int n = 1; assert(n == 2); return n; }";
+    let repo = project(&[("a/level.c", level), ("b/level.c", level), ("main.c", CALLS_LEVEL)]);
+    assert_eq!(repo.verdicts("--entry main"), ["unknown", "unknown", "possible"]);
+}
+
+#[test]
+fn a_weak_definition_gives_way() {
+    let repo = project(&[("main.c", &format!("__attribute__((weak)) int level(void) {{ return 0; }} {CALLS_LEVEL}"))]);
+    assert_eq!(repo.verdicts(""), ["violated"]);
+    repo.edit("port.c", "int level(void) { return 1; }");
+    assert_eq!(repo.verdicts(""), ["proved"]);
+}
+
+#[test]
+fn a_program_supplies_callees_to_itself_alone() {
+    let repo = project(&[
+        ("lib.c", "int hook(void); int level(void) { return hook(); }"),
+        ("one.c", &format!("int hook(void) {{ return 1; }} {CALLS_LEVEL}")),
+        ("two.c", CALLS_LEVEL),
+    ]);
+    assert_eq!(repo.verdicts(""), ["proved", "possible"]);
+}
+
+#[test]
+fn a_header_function_is_reported_once_with_its_worst_verdict() {
+    let repo = project(&[
+        ("util.h", "static inline int half(int n) { assert(n % 2 == 0); return n / 2; }"),
+        ("a.c", "#include \"util.h\"\nint a(void) { return half(4); }"),
+        ("b.c", "#include \"util.h\"\nint b(void) { return half(3); }"),
+    ]);
+    let properties = repo.json("")["properties"].take();
+    assert_eq!([column(&properties, "verdict"), column(&properties, "entry")], [["violated"], ["b"]]);
+}
+
+#[test]
+fn only_a_static_that_nothing_can_write_keeps_its_value() {
+    let repo = project(&[(
+        "lib.c",
+        "static int fixed = 1, written[2] = {1, 1}, lent = 1; int public = 1;
+        void set(int i) { int *p = written; p[i & 1] = 2; }
+        int *lend(void) { return &lent; }
+        void a(void) { int n = fixed; assert(n == 1); }
+        void b(void) { int n = written[1]; n--; assert(n == 0); }
+        void c(void) { int n = lent; n--; assert(n == 0); }
+        void d(void) { int n = public; n--; assert(n == 0); }",
+    )]);
+    assert_eq!(repo.verdicts(""), ["proved", "possible", "possible", "possible"]);
+}
+
+#[test]
+fn constructors_of_other_files_run_first_and_destructors_last() {
+    let repo = project(&[
+        ("lib.c", "static int ready; __attribute__((constructor)) static void up(void) { ready = 1; }
+            int level(void) { return ready; }"),
+        ("main.c", "int level(void); static int done;
+            __attribute__((destructor)) static void down(void) { assert(done != 1); }
+            int main(void) { assert(level() == 1); done = 1; }"),
+    ]);
+    assert_eq!(repo.verdicts(""), ["violated", "proved"]);
+}
+
+#[test]
+fn a_destructor_is_checked_after_exit_too() {
+    let repo = project(&[("main.c", "#include <stdlib.h>
+        static int done; __attribute__((destructor)) static void down(void) { assert(done); }
+        int main(void) { exit(0); done = 1; }")]);
+    assert_eq!(repo.verdicts("--entry main"), ["possible"]);
+}
