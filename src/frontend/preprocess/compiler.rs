@@ -70,11 +70,14 @@ impl Compiler {
     /// Our headers go after the project's own and ahead of the system's.
     pub(super) fn include_arguments(&self, flags: &Flags, directory: &Path) -> Vec<OsString> {
         let mut arguments = vec!["-isystem".into(), self.header_directory().into()];
+        // `__FILE__`, and with it the cache's keys, must not depend on where the repository lies.
+        arguments.push(format!("-fmacro-prefix-map={}/=", directory.display()).into());
         for include in &flags.includes {
             let (option, path) = match include {
                 Include::Directory(path) => ("-I", directory.join(path)),
                 Include::System(path) => ("-isystem", directory.join(path)),
                 Include::Quote(path) => ("-iquote", directory.join(path)),
+                Include::After(path) => ("-idirafter", directory.join(path)),
                 Include::File(path) if directory.join(path).exists() => ("-include", directory.join(path)),
                 // The compiler looks for it along the include path.
                 Include::File(path) => ("-include", Path::new(".").join(path)),

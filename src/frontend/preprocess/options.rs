@@ -46,6 +46,8 @@ pub enum Include {
     System(PathBuf),
     /// `-iquote`
     Quote(PathBuf),
+    /// `-idirafter`
+    After(PathBuf),
     /// `-include`
     File(PathBuf),
 }
