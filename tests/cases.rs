@@ -41,7 +41,8 @@ fn faults(case: &Path) -> Vec<String> {
     assert!(source.contains(MARK), "{} expects nothing", case.display());
     let flags = source.lines().next().and_then(|line| line.strip_prefix("// flags: ")).unwrap_or_default();
     let unmarked: Vec<_> = source.lines().map(|line| line.split(MARK).next().unwrap_or(line)).collect();
-    let report = Sandbox::new(&[("case.c", &unmarked.join("\n"))]).json(&format!("--timeout 60 --jobs 1 {flags} case.c"));
+    let report =
+        Sandbox::new(&[("case.c", &unmarked.join("\n"))]).json(&format!("--timeout 60 --jobs 1 {flags} case.c"));
 
     let check = |(line, text): (usize, &str)| {
         let expected = text.split_once(MARK)?.1.trim();
@@ -49,7 +50,11 @@ fn faults(case: &Path) -> Vec<String> {
         let verdict = property.and_then(|property| property["verdict"].as_str());
         let fault = fault(expected, verdict)?;
         let why = property.map_or(&report["files"][0]["error"], |property| &property["reason"]).as_str().unwrap_or("");
-        Some(format!("{fault} {}:{line}: expected {expected}, got {} {why}", case.display(), verdict.unwrap_or("nothing")))
+        Some(format!(
+            "{fault} {}:{line}: expected {expected}, got {} {why}",
+            case.display(),
+            verdict.unwrap_or("nothing")
+        ))
     };
     (1..).zip(source.lines()).filter_map(check).collect()
 }
@@ -58,7 +63,8 @@ fn faults(case: &Path) -> Vec<String> {
 fn every_case_gets_its_expected_verdicts() {
     let filter = std::env::var("KIKI_CASES").unwrap_or_default();
     let files = WalkDir::new("fixtures/cases").sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
-    let is_chosen = |path: &Path| path.extension().is_some_and(|it| it == "c") && path.to_string_lossy().contains(&filter);
+    let is_chosen =
+        |path: &Path| path.extension().is_some_and(|it| it == "c") && path.to_string_lossy().contains(&filter);
     let cases: Vec<_> = files.filter(|path| is_chosen(path)).collect();
     assert!(!cases.is_empty(), "no case matches `{filter}`");
     let faults: Vec<_> = cases.par_iter().with_max_len(1).flat_map(|case| faults(case)).collect();

@@ -168,7 +168,8 @@ impl Scan<'_> {
 
     fn shard(&self, Share { index, count }: Share, workspace: &Workspace, files: &[File]) -> Shard {
         let lines = |program: &Program| program.properties.iter().map(|it| it.location.line).collect::<Vec<_>>();
-        let code: Vec<_> = workspace.modules.iter().map(|it| digest(&(code(&it.program), lines(&it.program)))).collect();
+        let code: Vec<_> =
+            workspace.modules.iter().map(|it| digest(&(code(&it.program), lines(&it.program)))).collect();
         let paths: Vec<_> = files.iter().map(|file| &file.path).collect();
         let scan = digest(&(env!("CARGO_PKG_VERSION"), paths, code, self.choices()));
         Shard { index, count, scan: scan.to_string(), baseline: None }

@@ -9,10 +9,13 @@ fn library() -> Sandbox {
         ("size.h", "#define SIZE 8\nstatic inline int slot(unsigned i) { assert(i < 8); return i; }"),
         ("bug.c", BUGGY),
         ("leaf.c", "unsigned leaf(unsigned i) { return i % 4; }"),
-        ("ring.c", "#include \"size.h\"
+        (
+            "ring.c",
+            "#include \"size.h\"
             unsigned leaf(unsigned);
             int first(unsigned i) { return slot(i % SIZE); }
-            int second(unsigned i) { return slot(leaf(i)); }"),
+            int second(unsigned i) { return slot(leaf(i)); }",
+        ),
         ("safe.c", SAFE),
     ])
 }

@@ -24,15 +24,21 @@ fn a_precondition_is_judged_by_its_callers() {
     assert_says(&with_caller("divide(n + 1, n)")["reason"], "`user` hands its own argument on unchanged");
     let broken = with_caller("divide(n, n & 7)");
     assert_eq!(broken["verdict"], "violated");
-    assert_eq!(broken["broken_by"], serde_json::json!({"file": "user.c", "line": 3, "caller": "user", "callee": "divide"}));
+    assert_eq!(
+        broken["broken_by"],
+        serde_json::json!({"file": "user.c", "line": 3, "caller": "user", "callee": "divide"})
+    );
 }
 
 #[test]
 fn the_call_of_a_wrapper_takes_the_blame() {
-    let repo = project(&[("a.c", "void fail(void) { assert(0); }
+    let repo = project(&[(
+        "a.c",
+        "void fail(void) { assert(0); }
         void check(int ok) { if (!ok) fail(); }
         int main(void) { check(1);
-            check(0); }")]);
+            check(0); }",
+    )]);
     assert_eq!(repo.json("")["properties"][0]["broken_by"]["line"], 5);
 }
 
@@ -69,12 +75,15 @@ fn handlers_and_callbacks_are_checked() {
 #[test]
 fn harnesses_start_from_initial_values() {
     let repo = project(&[
-        ("fuzz.c", "#include <stddef.h>
+        (
+            "fuzz.c",
+            "#include <stddef.h>
             static int ready; int LLVMFuzzerInitialize(int *argc, char ***argv) { ready = 1; return 0; }
             int LLVMFuzzerTestOneInput(const unsigned char *data, size_t size) {
                 assert(ready);
                 if (size > 1) assert(data[1] != 'K');
-                return 0; }"),
+                return 0; }",
+        ),
         ("proof.c", "int state; void ring_harness(int n) { assert(state == 0);\nassert(n != 9); }"),
     ]);
     assert_eq!(repo.verdicts(""), ["proved", "violated", "proved", "violated"]);

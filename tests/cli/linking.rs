@@ -8,8 +8,11 @@ const CALLS_LEVEL: &str = "int level(void); int main(void) { assert(level() == 1
 fn external_globals_are_shared_and_statics_are_not() {
     let repo = project(&[
         ("lib.c", "int shared = 5; static int own; void bump(void) { shared++; own++; }"),
-        ("main.c", "extern int shared; static int own; void bump(void);
-            int main(void) { bump(); assert(shared == 6 && own == 0); }"),
+        (
+            "main.c",
+            "extern int shared; static int own; void bump(void);
+            int main(void) { bump(); assert(shared == 6 && own == 0); }",
+        ),
     ]);
     assert_eq!(repo.verdicts(""), ["proved"]);
 }
@@ -89,19 +92,28 @@ fn only_a_static_that_nothing_can_write_keeps_its_value() {
 #[test]
 fn constructors_of_other_files_run_first_and_destructors_last() {
     let repo = project(&[
-        ("lib.c", "static int ready; __attribute__((constructor)) static void up(void) { ready = 1; }
-            int level(void) { return ready; }"),
-        ("main.c", "int level(void); static int done;
+        (
+            "lib.c",
+            "static int ready; __attribute__((constructor)) static void up(void) { ready = 1; }
+            int level(void) { return ready; }",
+        ),
+        (
+            "main.c",
+            "int level(void); static int done;
             __attribute__((destructor)) static void down(void) { assert(done != 1); }
-            int main(void) { assert(level() == 1); done = 1; }"),
+            int main(void) { assert(level() == 1); done = 1; }",
+        ),
     ]);
     assert_eq!(repo.verdicts(""), ["violated", "proved"]);
 }
 
 #[test]
 fn a_destructor_is_checked_after_exit_too() {
-    let repo = project(&[("main.c", "#include <stdlib.h>
+    let repo = project(&[(
+        "main.c",
+        "#include <stdlib.h>
         static int done; __attribute__((destructor)) static void down(void) { assert(done); }
-        int main(void) { exit(0); done = 1; }")]);
+        int main(void) { exit(0); done = 1; }",
+    )]);
     assert_eq!(repo.verdicts("--entry main"), ["possible"]);
 }

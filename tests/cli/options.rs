@@ -7,7 +7,8 @@ use super::*;
 #[test]
 fn the_gate_level_sets_the_exit_code() {
     let repo = project(&[("guess.c", "int sensor(void); int main(void) { assert(sensor()); }"), ("bug.c", BUGGY)]);
-    let codes = |file| ["violated", "possible", "unknown", "never"].map(|it| repo.code(&format!("--fail-on {it} {file}")));
+    let codes =
+        |file| ["violated", "possible", "unknown", "never"].map(|it| repo.code(&format!("--fail-on {it} {file}")));
     assert_eq!(codes("bug.c"), [1, 1, 1, 0]);
     assert_eq!(codes("guess.c"), [0, 1, 1, 0]);
 }

@@ -44,7 +44,9 @@ fn a_header_edit_that_breaks_an_untouched_assertion_fails() {
 
 #[test]
 fn fixing_one_assertion_does_not_excuse_breaking_its_twin() {
-    let twins = |first, second| format!("void f(int c) {{ int n; if (c) {{ n = {first}; assert(n); }}\n n = {second}; assert(n); }}");
+    let twins = |first, second| {
+        format!("void f(int c) {{ int n; if (c) {{ n = {first}; assert(n); }}\n n = {second}; assert(n); }}")
+    };
     let repo = committed(&[("a.c", &twins(0, 1))]);
     repo.edit("a.c", &twins(1, 0));
     assert_eq!(changes(&repo.json("--base HEAD")), ["new-proof", "worse"]);
@@ -98,7 +100,11 @@ fn a_base_that_is_missing_is_explained() {
 
 #[test]
 fn a_damaged_or_later_baseline_is_refused_by_name() {
-    let repo = project(&[("a.c", SAFE), ("cut.json", "{\"schema_version\": 1, \"fi"), ("new.json", "{\"schema_version\": 2}")]);
+    let repo = project(&[
+        ("a.c", SAFE),
+        ("cut.json", "{\"schema_version\": 1, \"fi"),
+        ("new.json", "{\"schema_version\": 2}"),
+    ]);
     repo.refuses("--baseline cut.json", "cut.json: not a whole report");
     repo.refuses("--baseline new.json", "new.json: its schema_version is 2");
 }
