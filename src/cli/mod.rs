@@ -125,6 +125,9 @@ impl Invocation {
     /// The reports are written even when the scan could not do its job.
     fn conclude(&self, mut report: Report, baseline: Option<NamedReport>, fatal: Option<Fatal>) -> Result<Exit, Fatal> {
         let baseline = baseline.as_ref().map(|baseline| (baseline.name.as_str(), &*baseline.report));
+        if let Some((_, base)) = baseline.filter(|_| self.arguments.base.is_some()) {
+            report.notices.extend(base.notices.iter().cloned());
+        }
         scan::judge(&mut report, baseline, self.arguments.choices.fail_on.unwrap_or_default());
         report.passed &= fatal.is_none();
         self.arguments.outputs.write(&report)?;

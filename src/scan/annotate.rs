@@ -37,6 +37,11 @@ pub fn settle_ignores(report: &mut Report) {
 }
 
 fn show_line(property: &mut Property, line: &str) {
+    // A generated line may hold thousands of properties, and nobody reads it.
+    const LONGEST_BYTES: usize = 4096;
+    if line.len() > LONGEST_BYTES {
+        return;
+    }
     let bytes_before = (property.column as usize).saturating_sub(1);
     if bytes_before <= line.len() {
         property.column = line.char_indices().take_while(|(at, _)| *at < bytes_before).count() as u32 + 1;

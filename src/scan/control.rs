@@ -30,7 +30,7 @@ pub struct Progress {
 
 #[derive(Default)]
 pub struct Control {
-    run: Deadline,
+    run: Mutex<Deadline>,
     interrupted: AtomicBool,
     ran_out_of_memory: AtomicBool,
     tickets: AtomicUsize,
@@ -41,7 +41,18 @@ pub struct Control {
 impl Control {
     pub fn new(max_time: Option<Duration>) -> Self {
         let run = max_time.map(|limit| Deadline::default().within(limit)).unwrap_or_default();
-        Self { run, ..Self::default() }
+        Self { run: Mutex::new(run), ..Self::default() }
+    }
+
+    /// Runs `work` as if the run had only half of its remaining time.
+    pub fn with_half_the_time<T>(&self, work: impl FnOnce() -> T) -> T {
+        let whole = lock(&self.run).clone();
+        if let Some(left) = whole.remaining() {
+            *lock(&self.run) = whole.within(left / 2);
+        }
+        let result = work();
+        *lock(&self.run) = whole;
+        result
     }
 
     pub fn interrupt(&self) {
@@ -68,7 +79,7 @@ impl Control {
     /// Why no more work may start.
     pub fn ended(&self) -> Option<Stop> {
         let interrupted = self.was_interrupted().then_some(Stop::Interrupted);
-        interrupted.or(self.run.has_passed().then_some(Stop::MaxTime))
+        interrupted.or(lock(&self.run).has_passed().then_some(Stop::MaxTime))
     }
 
     /// Whether every result so far had all the time and memory that it asked for.
@@ -78,7 +89,7 @@ impl Control {
 
     /// Runs `work` for at most `limit`, and tells what stopped it if its deadline passed.
     pub fn within<T>(&self, limit: Duration, work: impl FnOnce(&Deadline) -> T) -> (T, Option<Stop>) {
-        let deadline = Deadline::default().within(self.run.remaining().map_or(limit, |left| left.min(limit)));
+        let deadline = Deadline::default().within(lock(&self.run).remaining().map_or(limit, |left| left.min(limit)));
         let ticket = self.tickets.fetch_add(1, Relaxed);
         lock(&self.under_way).insert(ticket, (deadline.clone(), None));
         if self.ended().is_some() {

@@ -3,7 +3,7 @@
 use globset::Glob;
 use rustc_hash::FxHashSet;
 
-use super::link::{Goal, In, ModuleId, Startup, Workspace};
+use super::link::{Goal, In, ModuleId, Prelude, Startup, Workspace};
 use super::sources::FailedFile;
 use super::{Fatal, suggestion};
 use crate::ir::{FunctionId, Linkage, Start, Symbol};
@@ -99,18 +99,18 @@ fn library_functions(workspace: &Workspace, id: ModuleId) -> impl Iterator<Item 
 
 /// A function whose address is only handed on, to a vector table say, is in a program's reach but is not run by it.
 fn functions_run_by(workspace: &Workspace, start: Goal) -> Vec<In<FunctionId>> {
-    let mut functions: Vec<_> = workspace.reach_of(start).into_iter().filter_map(In::function).collect();
-    let uses = |function: &In<FunctionId>| &workspace.modules[function.module].uses.functions[function.id];
-    if !functions.iter().any(|function| uses(function).calls_through_pointer) {
-        let callees = |caller: &In<FunctionId>| {
-            let module = caller.module;
-            uses(caller).direct_callees.iter().map(move |id| workspace.resolve(start.context, module.has(*id).symbol()))
-        };
-        let called: FxHashSet<_> = functions.iter().flat_map(callees).collect();
-        let escapes = |it: &In<FunctionId>| workspace.modules[it.module].uses.escaping.contains(&it.symbol().id);
-        functions.retain(|function| {
-            *function == start.function || called.contains(&function.symbol()) || !escapes(function)
-        });
+    let Prelude { reach, started, .. } = Prelude::of(workspace, start);
+    let mut functions: Vec<_> = reach.into_iter().filter_map(In::function).collect();
+    let (mut called, mut pointer_calls) = (FxHashSet::default(), FxHashSet::default());
+    for &In { module, id } in &functions {
+        let uses = &workspace.modules[module].uses.functions[id];
+        called.extend(uses.direct_callees.iter().map(|id| workspace.resolve(start.context, module.has(*id).symbol())));
+        pointer_calls.extend(uses.pointer_calls.iter().copied());
     }
+    functions.retain(|function| {
+        started.contains(function)
+            || called.contains(&function.symbol())
+            || pointer_calls.contains(&workspace.function(*function).parameters.len())
+    });
     functions
 }

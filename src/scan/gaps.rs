@@ -45,7 +45,10 @@ pub fn gaps(workspace: &Workspace, jobs: &[Job], failed: &[FailedFile]) -> Vec<(
 /// The definitions that a call might mean, where the linker could not choose.
 fn unlinked_definitions(workspace: &Workspace) -> FxHashSet<In<Symbol>> {
     let imports = workspace.modules.enumerate().flat_map(|(id, module)| module.imports().map(move |it| id.has(it)));
-    let is_unresolved = |symbol: &In<Symbol>| workspace.resolve(None, *symbol) == *symbol;
+    let is_unresolved = |symbol: &In<Symbol>| {
+        let stands = workspace.modules[symbol.module].defines(symbol.id) && !workspace.is_overridden(*symbol);
+        !stands && workspace.resolve(None, *symbol) == *symbol
+    };
     let rivals = |symbol| workspace.candidates(symbol).filter(move |rival| *rival != symbol);
     imports.filter(is_unresolved).flat_map(rivals).collect()
 }
@@ -66,7 +69,7 @@ fn may_call(workspace: &Workspace, file: &FailedFile, function: In<FunctionId>, 
         let import = function.module.has(symbol);
         file.mentions(module.name(symbol)) && workspace.resolve(None, import) == import
     };
-    Startup::of(definition).is_none() && !file.mentions("main") && (is_named || module.imports().any(may_supply))
+    Startup::of(definition).is_none() && !file.is_program && (is_named || module.imports().any(may_supply))
 }
 
 fn is_in_header(module: &Module, function: FunctionId) -> bool {

@@ -4,6 +4,7 @@
 //! was not decided is `unknown` with the reason.
 
 mod annotate;
+mod assemble;
 mod blame;
 mod cache;
 mod control;
@@ -15,6 +16,7 @@ mod gaps;
 mod gate;
 mod identity;
 mod link;
+mod memo;
 mod pipeline;
 mod plan;
 mod project;

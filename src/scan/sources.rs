@@ -23,6 +23,8 @@ pub struct FailedFile {
     pub name: String,
     /// "file:line: cause; remedy".
     pub error: String,
+    /// It seems to define `main`.
+    pub is_program: bool,
     words: FxHashSet<String>,
 }
 
@@ -85,7 +87,12 @@ impl Scan<'_> {
         error.file = place.into();
         let text = read_text(path).unwrap_or_default();
         let words = text.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect();
-        Err(FailedFile { name, error: error.to_string(), words })
+        let defines_main = |line: &str| {
+            let mut words = line.split([' ', '\t', '(']).filter(|word| !word.is_empty());
+            line.contains('(')
+                && matches!((words.next(), words.next()), (Some("int" | "void"), Some("main")) | (Some("main"), _))
+        };
+        Err(FailedFile { name, error: error.to_string(), is_program: text.lines().any(defines_main), words })
     }
 }
 

@@ -32,7 +32,7 @@ impl Excludes {
     }
 
     /// Whether the walk stays out of this entry: git's own folder, or one that the user excluded.
-    pub fn bar(&self, project: &Project, entry: &DirEntry) -> bool {
+    fn bar(&self, project: &Project, entry: &DirEntry) -> bool {
         let path = entry.path().strip_prefix(&project.root).unwrap_or(entry.path());
         entry.depth() > 0 && (entry.file_name() == ".git" || self.0.as_ref().is_some_and(|set| set.is_match(path)))
     }
@@ -60,7 +60,7 @@ pub fn walk(project: &Project, paths: &[PathBuf], excludes: &Excludes) -> Result
     Ok(walk.sources.into_values().collect())
 }
 
-pub fn is_source(path: &Path) -> bool {
+fn is_source(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "c" || extension == "i")
 }
 

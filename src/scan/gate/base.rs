@@ -14,12 +14,14 @@ use walkdir::WalkDir;
 
 use crate::frontend::Include;
 use crate::report::Report;
+use crate::report::model::Notice;
 use crate::scan::project::real;
 use crate::scan::{Fatal, Project, Request, Scan};
 
 const INCLUDED_EXTENSIONS: [&str; 8] = ["h", "inc", "inl", "def", "tbl", "hh", "hpp", "x"];
 
 impl Scan<'_> {
+    /// The notices of the result are about the comparison, and belong in the report that is compared with it.
     pub fn base(&self, reference: &str) -> Result<Report, Fatal> {
         let root = &self.project.root;
         let commit = find_commit(root, reference)?;
@@ -34,14 +36,15 @@ impl Scan<'_> {
         }
         let request =
             Request { paths: request.paths.iter().filter(|path| path.exists()).cloned().collect(), ..request };
-        let report = Scan { project: &project, request: &request, ..*self }.run(None)?.report;
-        if !self.control.is_undisturbed() {
-            let remedy = "raise --max-time or --max-memory, or use --cache-dir or --baseline";
-            return Err(Fatal(format!(
-                "--base {reference}: its scan was cut short, so lost proofs would go unnoticed; {remedy}"
-            )));
-        }
-        Ok(report)
+        self.control.with_half_the_time(|| {
+            let mut report = Scan { project: &project, request: &request, ..*self }.run(None)?.report;
+            let text = format!(
+                "the scan of {reference} was cut short, so a lost proof may go unnoticed; raise --max-time or \
+                 --max-memory, or use --cache-dir"
+            );
+            report.notices = Vec::from_iter((!self.control.is_undisturbed()).then_some(Notice::Other { text }));
+            Ok(report)
+        })
     }
 }
 

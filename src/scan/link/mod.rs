@@ -11,6 +11,7 @@ mod workspace;
 
 pub use copy::Linked;
 pub use module::{In, Module, ModuleId, Startup};
+pub use start::Prelude;
 pub use uses::instructions;
 pub use workspace::Workspace;
 

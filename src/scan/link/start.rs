@@ -60,6 +60,8 @@ struct Hook {
 pub struct Prelude {
     /// The entry comes first.
     pub reach: Vec<In<Symbol>>,
+    /// The entry, and the functions that the start-up code calls.
+    pub started: Vec<In<FunctionId>>,
     constructors: Vec<Hook>,
     destructors: Vec<Hook>,
     /// `LLVMFuzzerInitialize`, and the model that makes its arguments.
@@ -89,9 +91,10 @@ impl Prelude {
     }
 
     fn include(&mut self, workspace: &Workspace, goal: Goal, more: impl IntoIterator<Item = In<FunctionId>>) {
-        let more: Vec<_> = more.into_iter().map(In::symbol).collect();
-        if !more.is_empty() {
-            self.reach = workspace.reach(goal.context, self.reach.drain(..).chain(more));
+        let known = self.started.len();
+        self.started.extend(more);
+        if self.started.len() > known {
+            self.reach = workspace.reach(goal.context, self.started.iter().copied().map(In::symbol));
         }
     }
 

@@ -27,7 +27,8 @@ pub struct FunctionUses {
     /// In the order of first mention.
     pub symbols: Vec<Symbol>,
     pub direct_callees: Vec<FunctionId>,
-    pub calls_through_pointer: bool,
+    /// For each call through a pointer, how many arguments it passes.
+    pub pointer_calls: Vec<usize>,
     pub properties: Vec<PropertyId>,
 }
 
@@ -107,7 +108,7 @@ impl FunctionUses {
             instruction.operation.for_each_operand(&mut note);
             match &instruction.operation {
                 Operation::Call { callee: Operand::Address(Symbol::Function(id)), .. } => uses.direct_callees.push(*id),
-                Operation::Call { .. } => uses.calls_through_pointer = true,
+                Operation::Call { arguments, .. } => uses.pointer_calls.push(arguments.len()),
                 Operation::Assert { property, .. } => uses.properties.push(*property),
                 Operation::Unsupported { properties, .. } => uses.properties.extend(properties),
                 _ => {}

@@ -130,7 +130,7 @@ impl Workspace {
     }
 
     /// Whether `symbol`, already resolved, is a weak definition that one of several strong ones replaces.
-    pub(super) fn is_overridden(&self, symbol: In<Symbol>) -> bool {
+    pub fn is_overridden(&self, symbol: In<Symbol>) -> bool {
         let is_strong = |other: In<Symbol>| self.modules[other.module].linkage(other.id) == Linkage::External;
         self.modules[symbol.module].linkage(symbol.id) == Linkage::Weak && self.candidates(symbol).any(is_strong)
     }
