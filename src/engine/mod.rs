@@ -1,6 +1,8 @@
 //! Decides the properties that one entry reaches.
 
 mod outcome;
+mod replay;
+mod search;
 mod settings;
 
 pub use outcome::*;

@@ -7,6 +7,7 @@ mod components;
 mod effects;
 mod ids;
 mod instruction;
+pub mod interpreter;
 mod liveness;
 mod loops;
 mod program;
