@@ -1,5 +1,6 @@
 //! The frontend layer.
 
+pub mod library;
 mod preprocess;
 mod syntax;
 
@@ -19,10 +20,4 @@ pub struct Unit {
 pub fn compile(source: &Preprocessed, _: &Options, _: &Deadline) -> Result<Unit, Diagnostic> {
     let (cause, remedy) = ("this build cannot lower C".into(), "use a later one".into());
     Err(Diagnostic { file: source.path().to_owned(), line: None, cause, remedy })
-}
-
-pub mod library {
-    pub fn model(_: &str, _: &super::Options) -> Option<std::sync::Arc<crate::ir::Program>> {
-        None
-    }
 }

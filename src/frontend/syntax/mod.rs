@@ -93,6 +93,17 @@ impl<'a> Source<'a> {
         self.split.by_tag.get(tag).map_or(&[], |ids| ids)
     }
 
+    /// A declaration as it stands in the preprocessed text.
+    pub fn written(&self, id: DeclarationId) -> &'a str {
+        self.tokens.verbatim(self.declaration(id).tokens.clone())
+    }
+
+    /// Every name in a declaration, as written, whatever it means there.
+    pub fn names_in(&self, id: DeclarationId) -> impl Iterator<Item = &'a str> {
+        let tokens = self.tokens.slice(self.declaration(id).tokens.clone()).iter();
+        tokens.filter(|token| token.kind == Kind::Name).map(|token| token.text)
+    }
+
     /// From `#pragma weak`: each name, and the symbol that it is an alias of.
     pub fn weak_symbols(&self) -> &[(String, Option<String>)] {
         &self.tokens.pragmas.weak_symbols
@@ -130,8 +141,7 @@ impl<'a> Source<'a> {
 
     fn unreadable(&self, id: DeclarationId, refusal: Refusal) -> Unreadable {
         let declaration = self.declaration(id);
-        let names = self.tokens.slice(declaration.tokens.clone()).iter().filter(|token| token.kind == Kind::Name);
-        let mut mentions: Vec<String> = names.map(|token| dialect::mangle(token.text).into_owned()).collect();
+        let mut mentions: Vec<String> = self.names_in(id).map(|name| dialect::mangle(name).into_owned()).collect();
         mentions.sort_unstable();
         mentions.dedup();
         let refusal = match declaration.tokens.clone().find(|at| keywords::is_contract(self.tokens[*at].text)) {

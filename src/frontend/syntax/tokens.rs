@@ -70,6 +70,11 @@ impl<'a> Tokens<'a> {
         &self.preprocessed.text()[token.start as usize..token.end as usize]
     }
 
+    /// From the first token to the last, with all that lies between them.
+    pub fn verbatim(&self, range: Range<usize>) -> &'a str {
+        &self.preprocessed.text()[self[range.start].start as usize..self[range.end - 1].end as usize]
+    }
+
     /// The tokens as they were spelled, with one space wherever they had any.
     pub fn text(&self, range: Range<usize>) -> String {
         let mut text = String::new();

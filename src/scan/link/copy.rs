@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::start::Prelude;
 use super::{Goal, In, ModuleId, Workspace};
+use crate::frontend::library;
 use crate::ir::{
     Entry, FileId, Function, FunctionId, Global, GlobalId, IdVec, Linkage, Location, Operand, Operation, Program,
     PropertyId, Symbol,
@@ -221,6 +222,9 @@ fn function_is_replaced(workspace: &Workspace, id: FunctionId, origin: In<Functi
 
 /// Any code can name an external global, so only a static one is judged by what its own file does with it.
 fn set_exposure(workspace: &Workspace, origin: In<Symbol>, global: &mut Global) {
+    if &*global.name == library::BOOKKEEPING {
+        return;
+    }
     let uses = &workspace.modules[origin.module].uses;
     global.is_public = global.linkage != Linkage::Internal;
     let is_exposed = global.is_public || uses.escaping.contains(&origin.id);

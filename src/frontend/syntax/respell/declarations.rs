@@ -1,6 +1,6 @@
 //! Declarations, declarators, initialisers and function definitions. A name is in scope from the end of its declarator.
 
-use super::{Context, MAX_PARAMETER_NESTING, Meaning, Walk, Walker};
+use super::{Context, MAX_DERIVATIONS, MAX_PARAMETER_NESTING, Meaning, Walk, Walker};
 use crate::frontend::syntax::keywords;
 use crate::frontend::syntax::lexer::Kind;
 
@@ -11,6 +11,7 @@ pub(super) struct Declarator<'a> {
     name: Option<&'a str>,
     /// The derivation nearest to the name, which says what the name is.
     nearest: Option<Derivation<'a>>,
+    derivations: u32,
 }
 
 enum Derivation<'a> {
@@ -109,7 +110,7 @@ impl<'a> Walker<'_, 'a> {
         let pointers = self.pointers()?;
         let may_be_abstract = matches!(context, Context::Parameter | Context::TypeName);
         let mut declarator = if self.is_name() && context != Context::TypeName {
-            Declarator { name: Some(self.keep_name()?), nearest: None }
+            Declarator { name: Some(self.keep_name()?), ..Declarator::default() }
         } else if self.is("(") && !(may_be_abstract && self.opens_parameters()) {
             self.parenthesised(|walker| walker.declarator(context))?
         } else if may_be_abstract {
@@ -117,8 +118,9 @@ impl<'a> Walker<'_, 'a> {
         } else {
             return self.unexpected();
         };
-        for derivations in pointers.. {
-            self.check_limit(derivations, super::MAX_NESTING, "pointers and arrays in one declarator")?;
+        declarator.derivations += pointers;
+        loop {
+            self.check_limit(declarator.derivations, MAX_DERIVATIONS, "pointers and arrays in one declarator")?;
             let derivation = match (self.ahead(0), self.ahead(1)) {
                 ("[", "[") => {
                     self.attributes()?;
@@ -129,6 +131,7 @@ impl<'a> Walker<'_, 'a> {
                 _ => break,
             };
             declarator.nearest.get_or_insert(derivation);
+            declarator.derivations += 1;
         }
         if pointers > 0 {
             declarator.nearest.get_or_insert(Derivation::PointerOrArray);
@@ -236,17 +239,18 @@ impl<'a> Walker<'_, 'a> {
 
     /// Returns whether there were any.
     pub(super) fn designators(&mut self) -> Walk<bool> {
-        for count in 0.. {
-            self.check_limit(count, super::MAX_NESTING, "designators in a row")?;
+        let mut count = 0u32;
+        loop {
+            self.check_limit(count, MAX_DERIVATIONS, "designators in a row")?;
             if self.keep_if(".") {
                 self.keep_name()?;
             } else if self.is("[") {
                 self.bracketed(["[", "]"], Self::value_or_range)?;
             } else {
-                return Ok(count > 0u32);
+                return Ok(count > 0);
             }
+            count += 1;
         }
-        self.unexpected()
     }
 
     pub(super) fn value_or_range(&mut self) -> Walk {

@@ -24,7 +24,10 @@ use super::keywords;
 use super::lexer::Kind;
 use super::tokens::{Token, Tokens};
 
-const MAX_NESTING: u32 = 256;
+/// Of brackets and statements; `if (c) {` counts twice.
+const MAX_NESTING: u32 = 2_048;
+/// Pointers, arrays and functions in one declarator; also designators in a row.
+const MAX_DERIVATIONS: u32 = 256;
 /// Operators in one expression; also the `else if`s and labels that lead to one statement.
 const MAX_CHAIN: u32 = 5_000;
 /// lang-c reads some parameter lists twice, and so the innermost of n up to 2^n times.

@@ -1,0 +1,37 @@
+/* What kiki does not model. Reaching any of it makes what follows unknown. Jumps are listed in `families.rs`. */
+
+int pthread_create(void *thread, const void *attributes, void *(*start)(void *), void *argument) {
+    __kiki_unsupported("a thread", start, argument);
+    return 0;
+}
+
+int thrd_create(void *thread, int (*start)(void *), void *argument) {
+    __kiki_unsupported("a thread", start, argument);
+    return 0;
+}
+
+typedef void (*handler)(int);
+
+/* SIG_DFL and SIG_IGN run no code. */
+static int is_function(handler action) { return action != (handler)0 && action != (handler)1; }
+
+handler signal(int number, handler action) {
+    if (is_function(action)) __kiki_unsupported("a signal handler", action);
+    guess_errno();
+    return __kiki_guess("what `signal` returns", (handler)0);
+}
+
+int sigaction(int number, const void *action, void *previous) {
+    __kiki_unsupported("a signal handler", action, previous);
+    return 0;
+}
+
+int fesetround(int mode) {
+    if (mode != 0) __kiki_unsupported("a rounding mode other than to nearest");
+    return 0;
+}
+
+int fesetenv(const void *environment) {
+    __kiki_unsupported("a change of the floating-point environment");
+    return 0;
+}

@@ -1,0 +1,44 @@
+//! The C library, modelled in the C files of `c/`, which need no preprocessor.
+//!
+//! A model can do all that the real function can. Where it can do more, the choice is a guess and never an input,
+//! because only inputs make a `violated`. Models take the "C" locale and round-to-nearest for granted.
+
+mod families;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::path::Path;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::{Diagnostic, Flags, Options, Preprocessed, compile};
+use crate::deadline::Deadline;
+use crate::ir::{Program, Target};
+
+/// A variable that only decides whether what is read counts as an input or a guess. The program cannot touch it.
+pub const BOOKKEEPING: &str = "__kiki_reads_are_tied";
+
+/// All that a model depends on: its name, the target, and whether allocation never fails.
+type Key = (String, Target, bool);
+type Slot = Arc<OnceLock<Option<Arc<Program>>>>;
+
+static MODELS: LazyLock<Mutex<FxHashMap<Key, Slot>>> = LazyLock::new(Mutex::default);
+
+/// The unit that defines a function or variable of the C library. It is compiled once, when first asked for.
+pub fn model(name: &str, options: &Options) -> Option<Arc<Program>> {
+    let key = (name.to_owned(), options.flags.target, options.malloc_never_fails);
+    let slot = Arc::clone(MODELS.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default());
+    // A model that did not compile would leave its function unseen, which is sound. A test compiles them all.
+    slot.get_or_init(|| compile_model(&text::unit(name)?, options).ok().map(Arc::new)).clone()
+}
+
+fn compile_model(text: &str, options: &Options) -> Result<Program, Diagnostic> {
+    let flags = Flags { target: options.flags.target, ..Flags::default() };
+    let options = Options { flags, malloc_never_fails: options.malloc_never_fails, ..Options::default() };
+    let unit = compile(&Preprocessed::from_text(Path::new(text::PATH), text), &options, &Deadline::default())?;
+    let mut program = unit.program;
+    program.functions.iter_mut().for_each(|function| function.is_model = !function.is_unseen());
+    Ok(program)
+}
