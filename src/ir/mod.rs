@@ -16,7 +16,7 @@ mod shape;
 mod simplify;
 mod target;
 
-pub use effects::{CallGraph, Effects};
+pub use effects::CallGraph;
 pub use ids::*;
 pub use instruction::*;
 pub use liveness::live_variables;

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, FileId, FunctionId, GlobalId, IdVec, Instruction, Operand, PropertyId, Shape, Target, Terminator, Type,
-    VariableId,
+    BlockId, FileId, FunctionId, GlobalId, IdVec, Instruction, Operand, Operation, PropertyId, Shape, Target,
+    Terminator, Type, VariableId,
 };
 
 #[derive(Clone, Debug)]
@@ -201,6 +201,14 @@ pub enum Start {
 impl Program {
     pub fn instruction(&self, site: Site) -> Option<&Instruction> {
         self.functions[site.function].blocks[site.block].instructions.get(site.index as usize)
+    }
+
+    /// The name of the unsupported construct at this site; empty if there is none.
+    pub fn unsupported_construct(&self, site: Site) -> Arc<str> {
+        match self.instruction(site).map(|instruction| &instruction.operation) {
+            Some(Operation::Unsupported { construct, .. }) => Arc::clone(construct),
+            _ => Arc::default(),
+        }
     }
 
     pub fn location(&self, site: Site) -> Location {

@@ -3,7 +3,7 @@
 //! Terms are rewritten as they are built, blasted to hashed gates, and decided by SAT. A query that runs out of budget
 //! is undecided, and every model has been evaluated against its query.
 
-mod bits;
+pub mod bits;
 mod blast;
 mod budget;
 mod circuit;
@@ -18,7 +18,7 @@ use budget::Budget;
 pub use ieee::Rounding;
 pub use model::Model;
 use refine::BitSolver;
-pub use terms::{Array, Kind, Term, Terms};
+pub use terms::{Array, FloatKind, Kind, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Backend {

@@ -1,0 +1,204 @@
+//! Pointers as numbers: casts, comparisons, and the pointers that guesses may be.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::content::{Content, Free, Layer};
+use super::encoding::Note;
+use super::execute::Executor;
+use super::names::{Freedom, Object};
+use super::state::State;
+use super::value::{Case, Pointer, Value};
+use crate::ir::{Binary, Origin, Type};
+use crate::solver::Term;
+
+impl Executor<'_, '_> {
+    /// Marks the objects whose addresses the last instruction read.
+    pub fn note_revealed(&mut self, state: &mut State) {
+        for object in std::mem::take(&mut self.memo.revealed) {
+            state.escape([object]);
+            self.place(state, object);
+        }
+    }
+
+    /// Restricts the path to addresses that the object can have.
+    fn place(&mut self, state: &mut State, object: Object) {
+        if object.is_flat() || state.placed.contains(&object) {
+            return;
+        }
+        let terms = self.terms;
+        let Some((base, size, is_alive)) = self.extent(state, object) else { return };
+        let mut facts = vec![terms.not(terms.eq(base, self.number(0))), terms.ule(size, terms.not(base))];
+        // The linker may let read-only objects share bytes.
+        for other in
+            state.placed.iter().filter(|other| !(other.is_read_only(self.program) && object.is_read_only(self.program)))
+        {
+            let Some((other_base, other_size, other_is_alive)) = self.extent(state, *other) else { continue };
+            let is_apart = terms
+                .or(terms.ule(terms.add(base, size), other_base), terms.ule(terms.add(other_base, other_size), base));
+            facts.push(terms.implies(terms.and(is_alive, other_is_alive), is_apart));
+        }
+        let fits = terms.all(facts);
+        // An object too large to fit anywhere just stays unplaced.
+        if let Some(guard) = state.guard.and(terms, fits) {
+            self.notes.push(Note::Misplaced(terms.and(state.guard.term(), terms.not(fits))));
+            state.guard = guard;
+            Rc::make_mut(&mut state.placed).insert(object);
+        }
+    }
+
+    /// The base, the size and whether it is alive.
+    fn extent(&mut self, state: &State, object: Object) -> Option<(Term, Term, Term)> {
+        let storage = self.storage(state, object)?;
+        let (size, is_alive) = (storage.size.unwrap_or(self.number(0)), storage.is_alive);
+        Some((self.encoder.names.base(object), size, is_alive))
+    }
+
+    pub fn pointer_at(&mut self, state: &State, address: Term) -> Pointer {
+        let terms = self.terms;
+        let mut pointer = Pointer::flat(terms, Object::Outside, address);
+        if state.escaped.is_empty() || !self.may_be_address(address) {
+            return pointer;
+        }
+        let (mut ends, mut insides) = (Vec::new(), Vec::new());
+        for object in state.escaped.iter().copied() {
+            let Some((base, size, is_alive)) = self.extent(state, object) else { continue };
+            let offset = terms.sub(address, base);
+            let there = Pointer::to(terms, object, offset);
+            let is_sized = self.storage(state, object).is_some_and(|storage| storage.size.is_some());
+            let is_inside =
+                if is_sized { terms.ult(offset, size) } else { self.encoder.names.variable(1, Freedom::Guess) };
+            if terms.as_constant(terms.or(is_inside, terms.eq(offset, size))) == Some(1) {
+                return there;
+            }
+            // An address that was not derived from a read-only object gains nothing by pointing into it.
+            if !object.is_read_only(self.program) || state.placed.contains(&object) {
+                ends.push((terms.and(is_alive, terms.eq(offset, size)), there.clone()));
+                insides.push((terms.and(is_alive, is_inside), there));
+            }
+        }
+        let is_null = terms.eq(address, self.number(0));
+        for (is_there, there) in ends.into_iter().chain(insides) {
+            pointer = Pointer::select(terms, terms.and(terms.not(is_null), is_there), &there, &pointer);
+        }
+        pointer
+    }
+
+    /// A number made of constants and inputs alone is a fixed address, and no object's.
+    fn may_be_address(&mut self, number: Term) -> bool {
+        let names = &self.encoder.names;
+        let is_guess = |term| names.birth(term).is_some_and(|birth| birth.freedom != Freedom::Input);
+        super::contains(self.terms, number, &mut self.encoder.may_be_address, is_guess)
+    }
+
+    pub fn resolve(&mut self, state: &State, value: Value) -> Value {
+        let Value::Pointer(pointer) = &value else { return value };
+        let Some(case) = pointer.case(Object::Unresolved) else { return value };
+        let found = self.pointer_at(state, case.offset);
+        Value::Pointer(match pointer.without(self.terms, Object::Unresolved) {
+            Some(others) => Pointer::select(self.terms, case.when, &found, &others),
+            None => found,
+        })
+    }
+
+    pub fn compare_pointers(&mut self, state: &mut State, operator: Binary, left: &Pointer, right: &Pointer) -> Term {
+        let terms = self.terms;
+        left.pick(terms, |a| right.pick(terms, |b| self.compare_cases(state, operator, a, b)))
+    }
+
+    fn compare_cases(&mut self, state: &mut State, operator: Binary, a: &Case, b: &Case) -> Term {
+        let terms = self.terms;
+        let (x, y) = (a.object, b.object);
+        let may_stand_for = |one, other: Object| one == Object::Outside && other.is_read_only(self.program);
+        let may_coincide =
+            x.is_flat() && y.is_flat() || may_stand_for(x, y) || may_stand_for(y, x) || self.may_be_shared(x, y);
+        match operator {
+            Binary::SameObject if state.has_forgotten && (x, y) == (Object::Outside, Object::Outside) => {
+                return self.encoder.names.variable(1, Freedom::Abstraction);
+            }
+            Binary::SameObject => return terms.truth(x == y),
+            Binary::PointerEqual if x != y && !may_coincide => return terms.truth(false),
+            Binary::PointerLess if x == y && !x.is_flat() => return terms.slt(a.offset, b.offset),
+            _ => {}
+        }
+        let [left, right] = [a, b].map(|case| {
+            if x == y {
+                return case.offset;
+            }
+            self.place(state, case.object);
+            terms.add(self.encoder.names.base(case.object), case.offset)
+        });
+        match operator {
+            Binary::PointerEqual => terms.eq(left, right),
+            Binary::PointerLess => terms.ult(left, right),
+            _ => terms.sub(left, right),
+        }
+    }
+
+    /// Two read-only globals whose bytes end alike may be one: compilers merge string literals.
+    fn may_be_shared(&self, x: Object, y: Object) -> bool {
+        let text = |object: Object| {
+            let Object::Symbol(crate::ir::Symbol::Global(global)) = object else { return None };
+            let global = &self.program.globals[global];
+            let runs = &global.initial.as_ref().filter(|_| global.read_only && global.name.starts_with('"'))?.bytes;
+            Some(runs.iter().flat_map(|(_, run)| run).filter(|byte| **byte != 0).copied().collect::<Vec<_>>())
+        };
+        text(x).zip(text(y)).is_some_and(|(x, y)| x.ends_with(&y) || y.ends_with(&x))
+    }
+
+    /// The escaped objects that a guessed pointer may point into. Outside stands for the read-only ones.
+    pub fn guess_targets(&self, state: &State) -> BTreeSet<Object> {
+        state.escaped.iter().filter(|object| state.objects.contains_key(object)).copied().collect()
+    }
+
+    pub fn free_value(&mut self, state: &State, ty: Type, freedom: Freedom) -> Value {
+        let terms = self.terms;
+        if ty != Type::Pointer {
+            return Value::Bits(self.encoder.names.variable(ty.bits(0), freedom));
+        }
+        let freedom = if freedom == Freedom::Input { Freedom::Guess } else { freedom };
+        let offset = self.encoder.names.variable(self.program.target.pointer_bits, freedom);
+        let cases = self.guess_targets(state).into_iter().map(|object| Pointer::to(terms, object, offset));
+        Value::Pointer(self.any_of(Pointer::flat(terms, Object::Outside, offset), cases, freedom))
+    }
+
+    pub fn any_of(&mut self, first: Pointer, others: impl Iterator<Item = Pointer>, freedom: Freedom) -> Pointer {
+        others
+            .fold(first, |rest, one| Pointer::select(self.terms, self.encoder.names.variable(1, freedom), &one, &rest))
+    }
+
+    pub fn choose(&mut self, state: &State, ty: Type, origin: Origin) -> Value {
+        if ty == Type::Pointer && origin == Origin::Uninitialised {
+            let address = self.encoder.names.variable(self.program.target.pointer_bits, Freedom::Guess);
+            return Value::Pointer(Pointer::flat(self.terms, Object::Wild, address));
+        }
+        self.free_value(state, ty, freedom_of(origin))
+    }
+
+    pub fn chosen_content(&mut self, state: &State, origin: Origin) -> Content {
+        match origin {
+            Origin::Uninitialised => self.free_content(Rc::default(), Object::Wild, Freedom::Input),
+            _ => {
+                self.free_content(self.guess_targets(state).into_iter().collect(), Object::Outside, freedom_of(origin))
+            }
+        }
+    }
+
+    pub fn free_content(&mut self, targets: Rc<[Object]>, otherwise: Object, freedom: Freedom) -> Content {
+        let names = &mut self.encoder.names;
+        Rc::new(Layer::Free(Free {
+            bytes: names.array(freedom),
+            choices: names.array(Freedom::Guess),
+            targets,
+            otherwise,
+        }))
+    }
+}
+
+fn freedom_of(origin: Origin) -> Freedom {
+    match origin {
+        Origin::Nondet | Origin::Environment | Origin::Uninitialised => Freedom::Input,
+        Origin::AllocationFailure => Freedom::AllocationFailure,
+        Origin::Guess => Freedom::Guess,
+    }
+}

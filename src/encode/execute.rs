@@ -1,0 +1,345 @@
+//! Runs blocks and instructions on symbolic states. A state's guard holds exactly on the runs that get there.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::content::Layer;
+use super::encoding::{Event, Note};
+use super::names::{Object, PathId};
+use super::operators::is_partial;
+use super::read::{Memo, Reader};
+use super::state::{State, Storage};
+use super::value::{Pointer, Value};
+use super::{Encoder, Outline, Overrun, Question, Unwinding};
+use crate::deadline::Deadline;
+use crate::ir::{
+    BlockId, Function, FunctionId, IdVec, Instruction, Loop, Operand, Operation, Part, Program, PropertyId, Site,
+    Terminator, Type, VariableId,
+};
+use crate::solver::{Term, Terms};
+
+/// Past this many terms, the solver could do nothing with an encoding.
+const MOST_TERMS: usize = 6_000_000;
+
+/// Makes one encoding.
+pub struct Executor<'e, 'a> {
+    pub encoder: &'e mut Encoder<'a>,
+    pub terms: &'a Terms,
+    pub program: &'a Program,
+    pub question: Question<'e>,
+    pub unwinding: Unwinding,
+    deadline: &'e Deadline,
+    pub read_only: FxHashMap<Object, Storage>,
+    pub memo: Memo,
+    next_check: u64,
+    /// In the order of execution. A pass over a loop that has to be repeated is struck out.
+    pub notes: Vec<Note>,
+    pub path: PathId,
+    pub stack: Vec<Caller>,
+    /// The loops around here that may start from an arbitrary state.
+    pub open_loops: u32,
+    /// False on the runs that take assertions here for granted: see the unwinder.
+    pub is_checked: Term,
+}
+
+/// A call under way.
+pub struct Caller {
+    pub site: Option<Site>,
+    pub callee: FunctionId,
+    pub guard: Term,
+}
+
+/// One activation of a function.
+pub struct Frame<'a> {
+    pub id: FunctionId,
+    pub function: &'a Function,
+    pub outline: Rc<Outline>,
+    /// The variables, within the running block.
+    pub values: IdVec<VariableId, Option<Value>>,
+    /// The result is the only variable of each.
+    pub returns: Vec<State>,
+    pub locals: Vec<Object>,
+}
+
+/// Where the returned value waits in a state.
+pub const RESULT: VariableId = VariableId(0);
+
+/// The states that leave a run of parts.
+#[derive(Default)]
+pub struct Exits {
+    pub edges: Vec<(BlockId, State)>,
+    /// A branch that could have left the loop had a constant condition.
+    pub is_decided: bool,
+}
+
+impl<'e, 'a> Executor<'e, 'a> {
+    pub fn new(
+        encoder: &'e mut Encoder<'a>,
+        question: Question<'e>,
+        unwinding: Unwinding,
+        deadline: &'e Deadline,
+    ) -> Self {
+        let (terms, program) = (encoder.terms, encoder.program);
+        Self {
+            encoder,
+            terms,
+            program,
+            question,
+            unwinding,
+            deadline,
+            read_only: FxHashMap::default(),
+            memo: Memo::default(),
+            next_check: 0,
+            notes: Vec::new(),
+            path: PathId::default(),
+            stack: Vec::new(),
+            open_loops: 0,
+            is_checked: terms.truth(true),
+        }
+    }
+
+    pub fn reader(&mut self) -> Reader<'_, 'a> {
+        Reader { terms: self.terms, program: self.program, names: &mut self.encoder.names, memo: &mut self.memo }
+    }
+
+    /// A constant as wide as a pointer.
+    pub fn number(&self, value: u128) -> Term {
+        self.terms.constant(self.program.target.pointer_bits, value)
+    }
+
+    pub fn has_spent_its_size(&self) -> bool {
+        self.memo.work > self.unwinding.size
+    }
+
+    fn tick(&mut self) -> Result<(), Overrun> {
+        self.memo.work += 1;
+        if self.memo.work < self.next_check {
+            return Ok(());
+        }
+        self.next_check = self.memo.work + 1024;
+        if self.deadline.has_passed() {
+            return Err(Overrun::Deadline);
+        }
+        if self.terms.count() > MOST_TERMS { Err(Overrun::Size) } else { Ok(()) }
+    }
+
+    /// Runs a function's or a loop's parts once, from the first.
+    pub fn parts(
+        &mut self,
+        frame: &mut Frame,
+        parts: &[Part],
+        within: Option<&Loop>,
+        state: State,
+    ) -> Result<Exits, Overrun> {
+        let mut exits = Exits::default();
+        let mut waiting: FxHashMap<BlockId, Vec<State>> = FxHashMap::default();
+        let mut first = Some(vec![state]);
+        for part in parts {
+            let (Part::Block(start) | Part::Loop(Loop { head: start, .. })) = part;
+            let Some(state) = first.take().or_else(|| waiting.remove(start)).and_then(|states| self.join_all(states))
+            else {
+                continue;
+            };
+            let edges = match part {
+                Part::Loop(inner) => self.unwind(frame, inner, state)?,
+                Part::Block(block) => {
+                    let edges = self.block(frame, *block, state)?;
+                    let mut successors = frame.function.blocks[*block].terminator.successors();
+                    exits.is_decided |=
+                        edges.len() == 1 && within.is_some_and(|it| successors.any(|next| !it.blocks.contains(&next)));
+                    edges
+                }
+            };
+            for (next, state) in edges {
+                match within.is_some_and(|it| next == it.head || !it.blocks.contains(&next)) {
+                    true => exits.edges.push((next, state)),
+                    false => waiting.entry(next).or_default().push(state),
+                }
+            }
+        }
+        Ok(exits)
+    }
+
+    fn block(&mut self, frame: &mut Frame, id: BlockId, mut state: State) -> Result<Vec<(BlockId, State)>, Overrun> {
+        self.tick()?;
+        frame.outline.live[id].iter().for_each(|variable| frame.values[*variable] = None);
+        state.variables.drain(..).for_each(|(variable, value)| frame.values[variable] = Some(value));
+        let block = &frame.function.blocks[id];
+        for (index, instruction) in (0..).zip(&block.instructions) {
+            self.tick()?;
+            if self
+                .instruction(frame, Site { function: frame.id, block: id, index }, instruction, &mut state)?
+                .is_none()
+            {
+                self.memo.revealed.clear();
+                return Ok(Vec::new());
+            }
+            self.note_revealed(&mut state);
+        }
+        let edge = |next: BlockId, state: State| {
+            let live = frame.outline.live[next].iter();
+            let variables = live.filter_map(|variable| Some((*variable, frame.values[*variable].clone()?))).collect();
+            (next, State { variables, ..state })
+        };
+        Ok(match block.terminator {
+            Terminator::Jump(next) => vec![edge(next, state)],
+            Terminator::Branch { condition, then, otherwise } => {
+                let condition = self.condition(frame, condition);
+                let side = |(next, condition)| {
+                    Some(edge(next, State { guard: state.guard.and(self.terms, condition)?, ..state.clone() }))
+                };
+                [(then, condition), (otherwise, self.terms.not(condition))].into_iter().filter_map(side).collect()
+            }
+            Terminator::Return(result) => {
+                state.variables.extend(result.map(|result| (RESULT, self.value(frame, result))));
+                frame.returns.push(state);
+                Vec::new()
+            }
+            Terminator::Stop => Vec::new(),
+        })
+    }
+
+    pub fn value(&self, frame: &Frame, operand: Operand) -> Value {
+        let constant = |ty, bits| match ty {
+            Type::Pointer => Value::Pointer(Pointer::to(self.terms, Object::Null, self.number(bits))),
+            Type::Int(_) | Type::F32 | Type::F64 => Value::Bits(self.terms.constant(ty.bits(0), bits)),
+        };
+        match operand {
+            // A variable has no value only on paths that no run takes.
+            Operand::Variable(id) => {
+                frame.values[id].clone().unwrap_or_else(|| constant(frame.function.variables[id].ty, 0))
+            }
+            Operand::Constant(ty, bits) => constant(ty, bits),
+            Operand::Address(symbol) => Value::Pointer(Pointer::to(self.terms, Object::Symbol(symbol), self.number(0))),
+        }
+    }
+
+    fn condition(&mut self, frame: &Frame, operand: Operand) -> Term {
+        let condition = self.value(frame, operand).bits();
+        if self.terms.as_constant(condition).is_none() {
+            self.notes.push(Note::Condition(condition));
+        }
+        condition
+    }
+
+    /// `None` if no run gets past it.
+    fn instruction(
+        &mut self,
+        frame: &mut Frame,
+        site: Site,
+        instruction: &Instruction,
+        state: &mut State,
+    ) -> Result<Option<()>, Overrun> {
+        self.encoder.names.move_to(self.path, site);
+        let operation = &instruction.operation;
+        let is_scripted = is_partial(operation)
+            || matches!(
+                operation,
+                Operation::Choose { .. } | Operation::Load { .. } | Operation::Allocate { .. } | Operation::Call { .. }
+            );
+        let event = is_scripted.then(|| {
+            self.notes.push(Note::Event(Event { guard: state.guard.term(), site, path: self.path, result: None }));
+            self.notes.len() - 1
+        });
+        let ty = instruction.result.map(|result| frame.function.variables[result].ty);
+        let outcome = match operation {
+            Operation::Call { callee, arguments } => {
+                let arguments: Vec<_> =
+                    arguments.iter().map(|a| (frame.function.type_of(*a), self.value(frame, *a))).collect();
+                self.call(state, site, self.value(frame, *callee).pointer(), &arguments, ty)?
+            }
+            _ => self.operation(frame, site, operation, ty, state),
+        };
+        let Some(result) = outcome else { return Ok(None) };
+        if let Some(Note::Event(event)) = event.map(|index| &mut self.notes[index]) {
+            event.result.clone_from(&result);
+        }
+        if let Some(variable) = instruction.result {
+            frame.values[variable] = result;
+        }
+        Ok(Some(()))
+    }
+
+    /// Everything but calls. `None` if no run gets past it, and otherwise its result, if it has one.
+    fn operation(
+        &mut self,
+        frame: &mut Frame,
+        site: Site,
+        operation: &Operation,
+        ty: Option<Type>,
+        state: &mut State,
+    ) -> Option<Option<Value>> {
+        let terms = self.terms;
+        let mut operands = smallvec::SmallVec::<[Value; 3]>::new();
+        operation.for_each_operand(|operand| operands.push(self.value(frame, operand)));
+        let (bits, pointer) = (|index: usize| operands[index].bits(), |index: usize| operands[index].pointer());
+        let ty = || ty.expect("an operation with a value has a result");
+        let result = match operation {
+            Operation::Move(_) => operands[0].clone(),
+            Operation::Unary(operator, _) => self.unary(state, *operator, &operands[0], ty()),
+            Operation::Binary(operator, ..) => self.binary(state, *operator, &operands[0], &operands[1]),
+            Operation::Select(condition, ..) => {
+                Value::select(terms, self.condition(frame, *condition), &operands[1], &operands[2])
+            }
+            Operation::Choose { origin, .. } => self.choose(state, ty(), *origin),
+            Operation::Load { volatile, label, .. } => self.load(state, pointer(0), ty(), *volatile, label.as_ref())?,
+            Operation::Query(query, _) => Value::Bits(self.query(state, *query, pointer(0))),
+            Operation::Allocate { .. } => {
+                let object = Object::Allocated(self.path, site);
+                frame.locals.extend((!object.is_on_heap(self.program)).then_some(object));
+                Value::Pointer(self.allocate(state, object, bits(0)))
+            }
+            Operation::Store { value, label, .. } => {
+                return self
+                    .store(state, pointer(0), frame.function.type_of(*value), &operands[1], label.as_ref())
+                    .map(|()| None);
+            }
+            Operation::Copy { .. } => return self.copy(state, pointer(0), pointer(1), bits(2)).map(|()| None),
+            Operation::Fill { .. } => {
+                let source = Rc::new(Layer::Uniform(terms.extract(bits(1), 0, 8)));
+                return self.overwrite(state, pointer(0), bits(2), source).map(|()| None);
+            }
+            Operation::Scramble { origin, .. } => {
+                let source = self.chosen_content(state, *origin);
+                return self.overwrite(state, pointer(0), bits(1), source).map(|()| None);
+            }
+            Operation::Lifetime { alive, .. } => {
+                self.set_lifetime(state, pointer(0), *alive);
+                return Some(None);
+            }
+            Operation::Free(_) => {
+                self.free(state, pointer(0));
+                return Some(None);
+            }
+            Operation::Assert { property, condition } => {
+                let condition = self.condition(frame, *condition);
+                return self.assert(state, *property, condition).map(|()| None);
+            }
+            Operation::Assume(condition) => {
+                state.guard = state.guard.and(terms, self.condition(frame, *condition))?;
+                return Some(None);
+            }
+            Operation::Unsupported { construct, .. } => {
+                self.note_obstacle(state, site, site, construct);
+                return None;
+            }
+            Operation::Call { .. } => unreachable!("calls are encoded apart"),
+        };
+        Some(Some(result))
+    }
+
+    fn assert(&mut self, state: &mut State, property: PropertyId, condition: Term) -> Option<()> {
+        let terms = self.terms;
+        let reached = terms.and(state.guard.term(), self.is_checked);
+        // The entry's own lemma is the one being proved, and may be used for the calls within it alone.
+        let is_kept = self.stack[1..].iter().any(|caller| self.question.kept.contains(&(caller.callee, property)));
+        let fails = if is_kept { terms.truth(false) } else { terms.and(reached, terms.not(condition)) };
+        let is_assumed = self.question.assume_preconditions
+            && self.stack.len() == 1
+            && self.program.properties[property].is_precondition;
+        self.notes.push(Note::Check { property, reached, fails, is_assumed });
+        state.guard = state.guard.and(terms, condition)?;
+        Some(())
+    }
+}

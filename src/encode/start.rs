@@ -1,0 +1,82 @@
+//! The state in which an entry begins.
+
+use std::rc::Rc;
+
+use super::Overrun;
+use super::content::Layer;
+use super::encoding::Encoding;
+use super::execute::Executor;
+use super::guard::Guard;
+use super::names::{Freedom, Object, before};
+use super::state::{State, Storage};
+use super::value::{Pointer, Value};
+use crate::ir::{BlockId, GlobalId, Initial, Start, Symbol};
+
+impl Executor<'_, '_> {
+    pub fn run(mut self) -> Result<Encoding, Overrun> {
+        let entry = self.question.entry.function;
+        self.encoder.names.move_to(self.path, before(entry, BlockId(0)));
+        let state = self.first_state();
+        let function = &self.program.functions[entry];
+        let argument = |parameter| self.free_value(&state, function.variables[parameter].ty, Freedom::Input);
+        let arguments: Vec<_> = function.parameters.iter().copied().map(argument).collect();
+        self.inline(state, None, entry, arguments.iter().cloned())?;
+        Ok(Encoding::new(self.encoder, self.notes, arguments, self.memo.work))
+    }
+
+    fn first_state(&mut self) -> State {
+        let (terms, program) = (self.terms, self.program);
+        let is_library = self.question.entry.start == Start::AnyState;
+        let object_of = |global| Object::Symbol(Symbol::Global(global));
+        let mut state = State {
+            guard: Guard::always(terms),
+            variables: Vec::new(),
+            objects: Rc::default(),
+            escaped: Rc::default(),
+            placed: Rc::default(),
+            has_forgotten: self.question.is_inner_call,
+        };
+        let blank = Rc::new(Layer::Uniform(terms.constant(8, 0)));
+        let storage = |size| Storage { content: Rc::clone(&blank), size, is_alive: terms.truth(true) };
+        let functions = program.functions.ids().map(|function| Object::Symbol(Symbol::Function(function)));
+        self.read_only = functions.map(|function| (function, storage(Some(self.number(0))))).collect();
+        Rc::make_mut(&mut state.objects).insert(Object::Outside, storage(None));
+
+        let mut guessed = vec![Object::Outside];
+        for (id, global) in program.globals.enumerate() {
+            let mut storage = storage(global.size.map(|size| self.number(size.into())));
+            match global.initial.as_ref().filter(|_| global.read_only || !(is_library && global.may_change)) {
+                Some(initial) => storage.content = self.initial_content(id, initial),
+                None => guessed.push(object_of(id)),
+            }
+            match global.read_only {
+                true => self.read_only.insert(object_of(id), storage),
+                false => Rc::make_mut(&mut state.objects).insert(object_of(id), storage),
+            };
+            state.escape((global.is_public || is_library && global.address_escapes).then_some(object_of(id)));
+        }
+
+        let targets: Rc<[Object]> = self.guess_targets(&state).into_iter().collect();
+        for object in guessed {
+            let content = self.free_content(Rc::clone(&targets), Object::Outside, Freedom::Guess);
+            if let Some(storage) = state.storage_mut(object).or_else(|| self.read_only.get_mut(&object)) {
+                storage.content = content;
+            }
+        }
+        state
+    }
+
+    fn initial_content(&mut self, global: GlobalId, initial: &Initial) -> Rc<Layer> {
+        let mut content = Rc::new(Layer::Initial(global));
+        for pointer in &initial.pointers {
+            let value = Value::Pointer(Pointer::to(
+                self.terms,
+                Object::Symbol(pointer.to),
+                self.number(pointer.addend as u128),
+            ));
+            let offset = self.number(pointer.offset.into());
+            self.reader().write(&mut content, offset, value);
+        }
+        content
+    }
+}
