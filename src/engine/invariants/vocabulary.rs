@@ -1,0 +1,180 @@
+//! What the program itself says: its conditions, restated over the loops' placeholders, and its constants.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::head::{Head, Instance};
+use crate::encode::{Encoding, SlotKey};
+use crate::engine::session::Session;
+use crate::ir::FunctionId;
+use crate::solver::{FloatKind, Kind, Term, Terms};
+
+/// How many conditions after a loop are looked at.
+const LOOK_AHEAD: usize = 60;
+const MOST_ATOMS: usize = 48;
+const MOST_CONSTANTS: usize = 12;
+/// The terms in the largest atom.
+const LARGEST_ATOM: usize = 150;
+
+/// Shared by all encodings, so that what one shows plainly serves the others.
+#[derive(Default)]
+pub struct Vocabulary {
+    placeholders: FxHashMap<(SlotKey, u32, bool), Term>,
+    /// The loops of one function have its variables in common, and so its atoms.
+    atoms: BTreeMap<FunctionId, Vec<Term>>,
+}
+
+impl Vocabulary {
+    pub fn placeholder(&mut self, terms: &Terms, key: SlotKey, width: u32, is_old: bool) -> Term {
+        *self.placeholders.entry((key, width, is_old)).or_insert_with(|| terms.variable(width))
+    }
+
+    pub fn learn(&mut self, session: &mut Session, encoding: &Encoding, nests: &mut [Vec<Head>]) {
+        let terms = session.terms;
+        for head in nests.iter_mut().flatten() {
+            let instance = &head.instances[0];
+            let own = instance.unwound.conditions.clone();
+            let own = own.start..own.end.min(own.start + 4 * LOOK_AHEAD);
+            let (inside, after) =
+                (&encoding.conditions[own.clone()], encoding.conditions[own.end..].iter().take(LOOK_AHEAD));
+            let before = encoding.conditions[..own.start].iter().rev().take(LOOK_AHEAD);
+            let (inside, after, before) =
+                (atoms_of(terms, inside.iter()), atoms_of(terms, after), atoms_of(terms, before));
+            session.own_work += (inside.len() + after.len()) as u64;
+
+            let mut restater = Restater::new(terms, head, instance);
+            let own_atoms = distinct(inside.iter().filter_map(|atom| restater.restate(*atom, 0)));
+            let later_atoms = distinct(after.iter().filter_map(|atom| restater.restate(*atom, 0)));
+            let compared = |atoms: &[&Vec<Term>], kinds: fn(Kind) -> bool| {
+                let comparisons = atoms.iter().copied().flatten().filter(|atom| kinds(terms.kind(**atom)));
+                constants_of(terms, comparisons.flat_map(|atom| terms.operands(*atom)))
+            };
+            let assigned = instance.unwound.backs.iter().take(1).flat_map(|back| leaves_of(terms, &back.values));
+            let constants =
+                compared(&[&inside, &after, &before], is_comparison).into_iter().chain(constants_of(terms, assigned));
+            head.constants = distinct(constants).into_iter().take(MOST_CONSTANTS).collect();
+            head.stops = compared(&[&inside], |kind| kind == Kind::Eq).into_iter().take(MOST_CONSTANTS).collect();
+            head.atoms = [own_atoms.clone(), later_atoms].concat();
+            head.own_atoms = own_atoms;
+            let known = self.atoms.entry(head.site.function).or_default();
+            *known = distinct(known.iter().chain(&head.atoms).copied());
+        }
+        for head in nests.iter_mut().flatten() {
+            let columns: FxHashMap<_, _> = head.columns(terms).map(|column| (column.term, column.changes)).collect();
+            let is_useful = |atom: &Term| {
+                let cone = terms.cone(&[*atom]);
+                let variables = || cone.iter().filter(|term| terms.kind(**term) == Kind::Variable);
+                cone.len() <= LARGEST_ATOM
+                    && variables().all(|it| columns.contains_key(it))
+                    && variables().any(|it| columns[it])
+            };
+            let all = distinct(head.atoms.iter().chain(&self.atoms[&head.site.function]).copied());
+            session.own_work += all.len() as u64;
+            head.atoms = all.into_iter().filter(is_useful).take(MOST_ATOMS).collect();
+            head.own_atoms.retain(|atom| head.atoms.contains(atom));
+        }
+    }
+}
+
+pub fn is_comparison(kind: Kind) -> bool {
+    matches!(kind, Kind::Eq | Kind::Ult | Kind::Slt | Kind::Float(FloatKind::Eq | FloatKind::Lt | FloatKind::Le))
+}
+
+pub fn distinct<T: Copy + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = FxHashSet::default();
+    items.into_iter().filter(|item| seen.insert(*item)).collect()
+}
+
+/// The conditions and their parts down to comparisons, none of them a negation.
+fn atoms_of<'t>(terms: &Terms, conditions: impl Iterator<Item = &'t Term>) -> Vec<Term> {
+    let (mut atoms, mut seen) = (Vec::new(), FxHashSet::default());
+    for condition in conditions {
+        let (mut pending, most) = (vec![*condition], atoms.len() + 16);
+        while let Some(term) = pending.pop().filter(|_| atoms.len() < most) {
+            if seen.insert(term) && terms.as_constant(term).is_none() {
+                atoms.extend((terms.kind(term) != Kind::Not).then_some(term));
+                if matches!(terms.kind(term), Kind::Not | Kind::And | Kind::Or | Kind::Xor | Kind::Ite) {
+                    pending.extend(terms.operands(term));
+                }
+            }
+        }
+    }
+    atoms
+}
+
+/// The values that choices among them may come to.
+fn leaves_of(terms: &Terms, values: &[Term]) -> Vec<Term> {
+    let (mut leaves, mut pending) = (Vec::new(), values.to_vec());
+    while let Some(term) = pending.pop().filter(|_| leaves.len() < 200) {
+        match terms.kind(term) {
+            Kind::Ite => pending.extend(&terms.operands(term)[1..]),
+            _ => leaves.push(term),
+        }
+    }
+    leaves
+}
+
+fn constants_of(terms: &Terms, values: impl Iterator<Item = Term>) -> Vec<(u128, u32)> {
+    distinct(
+        values
+            .filter(|value| terms.width(*value) > 1)
+            .filter_map(|value| Some((terms.as_constant(value)?, terms.width(value)))),
+    )
+}
+
+/// Restates terms of an instance over the placeholders of its first head.
+struct Restater<'t> {
+    terms: &'t Terms,
+    known: FxHashMap<Term, Term>,
+    impossible: FxHashSet<Term>,
+}
+
+impl<'t> Restater<'t> {
+    fn new(terms: &'t Terms, head: &Head, instance: &Instance) -> Self {
+        let unwound = &instance.unwound;
+        let now =
+            head.now.iter().zip(&instance.slots).map(|(column, slot)| (unwound.heads[0].values[*slot], column.term));
+        let old = head.old.iter().zip(&instance.slots).map(|(column, slot)| (unwound.entry.values[*slot], column.term));
+        let mut known = FxHashMap::default();
+        let mut pending: std::collections::VecDeque<_> = now.chain(old).collect();
+        // The rewriter looks through constants and extensions, so the terms under those need names too.
+        while let Some((value, name)) = pending.pop_front() {
+            let (Some(base), constant) = terms.split_constant(value) else { continue };
+            known.entry(value).or_insert(name);
+            if base != value {
+                pending.push_back((base, terms.sub(name, terms.constant(terms.width(name), constant))));
+            } else if matches!(terms.kind(value), Kind::Zext | Kind::Sext) {
+                let narrow = terms.operands(value)[0];
+                pending.push_back((narrow, terms.extract(name, 0, terms.width(narrow))));
+            } else if let (Kind::Concat, [high, low]) = (terms.kind(value), terms.operands(value).as_slice()) {
+                pending.push_back((*high, terms.extract(name, terms.width(*low), terms.width(*high))));
+            }
+        }
+        Self { terms, known, impossible: FxHashSet::default() }
+    }
+
+    fn restate(&mut self, term: Term, depth: u32) -> Option<Term> {
+        if let Some(known) = self.known.get(&term) {
+            return Some(*known);
+        }
+        let is_free = matches!(self.terms.kind(term), Kind::Variable | Kind::Read(_));
+        if is_free || depth > 40 || self.impossible.contains(&term) {
+            return None;
+        }
+        // What an undefined operation gives is no part of what the user meant.
+        let operands = self.terms.operands(term);
+        if self.terms.kind(term) == Kind::Ite {
+            let is_unnamed = |term: &Term| self.terms.kind(*term) == Kind::Variable && !self.known.contains_key(term);
+            if let Some(guess) = operands[1..].iter().position(is_unnamed) {
+                let defined = self.restate(operands[2 - guess], depth + 1)?;
+                return Some(*self.known.entry(term).or_insert(defined));
+            }
+        }
+        if operands.iter().any(|operand| self.restate(*operand, depth + 1).is_none()) {
+            self.impossible.insert(term);
+            return None;
+        }
+        Some(self.terms.substitute(term, &mut self.known))
+    }
+}
