@@ -25,11 +25,32 @@ pub(super) fn number(definitions: &str, name: &str) -> Option<u32> {
     rest.lines().next()?.trim().trim_end_matches('L').parse().ok()
 }
 
-/// Whether a definition looks like an assertion's, but checks nothing.
-pub(super) fn is_silent_assertion(name: &str, definition: &str) -> bool {
-    let Some((parameters, body)) = definition.strip_prefix('(').and_then(|rest| rest.split_once(')')) else {
-        return false;
-    };
+/// What a macro has to do with assertions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It looks like an assertion, but checks nothing.
+    Silent,
+    /// It hands its first argument to one assertion, unchanged.
+    Wrapper,
+}
+
+pub fn role(name: &str, definition: &str) -> Option<Role> {
+    let (parameters, body) = definition.strip_prefix('(')?.split_once(')')?;
+    if is_silent(name, parameters, body) {
+        return Some(Role::Silent);
+    }
+    is_wrapper(parameters, body).then_some(Role::Wrapper)
+}
+
+fn is_wrapper(parameters: &str, body: &str) -> bool {
+    let body = body.replace(' ', "").to_ascii_lowercase();
+    let [_, call] = body.split("assert(").collect::<Vec<_>>()[..] else { return false };
+    let first = parameters.split(',').next().unwrap_or_default().replace("...", "__VA_ARGS__").to_ascii_lowercase();
+    let after = call.strip_prefix(&first).or_else(|| call.strip_prefix(&format!("({first})")));
+    !first.is_empty() && after.is_some_and(|after| after.starts_with([')', ',']))
+}
+
+fn is_silent(name: &str, parameters: &str, body: &str) -> bool {
     let name = name.to_ascii_lowercase();
     let is_assertion = name.contains("assert") || ASSERTION_ENDINGS.iter().any(|ending| name.ends_with(ending));
     let words = |text| str::split(text, |character| !is_name_character(character)).filter(|word| !word.is_empty());

@@ -5,7 +5,7 @@
 
 mod compiler;
 mod diagnostic;
-mod macros;
+pub(super) mod macros;
 mod options;
 mod process;
 mod source_file;
@@ -19,7 +19,6 @@ use std::sync::OnceLock;
 
 pub use compiler::Compiler;
 pub use diagnostic::Diagnostic;
-pub(super) use macros::subject as macro_subject;
 pub use options::{Define, Flags, Include, Options};
 use process::Failure;
 pub use source_file::read_source;
@@ -43,7 +42,7 @@ const TOLERANCES: [&str; 5] = [
     "-Wno-return-type",
 ];
 
-/// A translation unit. Its only directives are line markers, pragmas and the definitions of silent assertion macros.
+/// A translation unit. Its only directives are line markers, pragmas and the macros that have a [`macros::Role`].
 #[derive(Debug)]
 pub struct Preprocessed {
     path: PathBuf,
@@ -160,7 +159,7 @@ fn tidy(text: &str, headers: &Path) -> String {
     }
     for line in text.split_inclusive('\n') {
         match macros::subject(line) {
-            Some((name, definition)) if !macros::is_silent_assertion(name, definition) => tidied.push('\n'),
+            Some((name, definition)) if macros::role(name, definition).is_none() => tidied.push('\n'),
             None if line.starts_with('#') && line.contains(&*headers) => {
                 tidied.push_str(&line.replace(&*headers, HEADER_DIRECTORY));
             }

@@ -76,6 +76,20 @@ fn assert_is_checked_under_ndebug_at_the_users_column() {
 }
 
 #[test]
+fn a_wrapper_keeps_the_condition_as_written() {
+    let code = "#include <assert.h>\n#define N 1\n#define MINE(c, why) do { assert((c)); } while (0)\n\
+        #define IS_ZERO(n) assert(n == 0)\nvoid f(int x) { MINE(x /* ! */ <\n (N), 0); IS_ZERO(N); }";
+    let project = Project::new();
+    let preprocessed = project.read("a.c", code).unwrap();
+    let source = syntax::parse(&preprocessed).unwrap();
+    let parsed = source.read(source.declaring("f")[0]).unwrap();
+    let mut calls = Calls::default();
+    calls.visit_external_declaration(&parsed.ast, &Span::none());
+    let conditions: Vec<_> = calls.0.iter().map(|call| parsed.wrapped_condition(*call)).collect();
+    assert_eq!(conditions, [Some("x < (N)".into()), None]);
+}
+
+#[test]
 fn every_declaration_of_the_standard_headers_is_readable_on_each_target() {
     let headers = "assert complex ctype errno fcntl fenv inttypes kiki limits locale math pthread setjmp signal stdarg \
         stdatomic stdio stdlib string time unistd wchar arpa/inet sys/stat";

@@ -41,6 +41,28 @@ impl Columns {
         self.by_token[&at]
     }
 
+    /// The name and first argument of the call or macro that is written where a token stands.
+    pub fn invocation(&mut self, tokens: &Tokens, at: usize) -> Option<(String, String)> {
+        let place = (tokens[at].line, self.of(tokens, at));
+        let file = self.file(tokens, tokens[at].file);
+        let from = file.words.binary_search_by_key(&place, |word| (word.line, word.column)).ok()?;
+        let [name, open, rest @ ..] = &file.words[from..] else { return None };
+        if file.spelling(open) != "(" {
+            return None;
+        }
+        let (mut argument, mut depth, mut end) = (String::new(), 0, rest.first()?.range.start);
+        for word in rest.iter().filter(|word| file.spelling(word) != "\\") {
+            let spelling = file.spelling(word);
+            if depth == 0 && matches!(spelling, "," | ")") {
+                return Some((file.spelling(name).to_owned(), argument));
+            }
+            depth += bracket_step(spelling);
+            argument.extend([if word.range.start == end { "" } else { " " }, spelling]);
+            end = word.range.end;
+        }
+        None
+    }
+
     /// Whether the file has `name(` outside its directives.
     pub fn file_calls(&mut self, tokens: &Tokens, file: FileId, name: &str) -> bool {
         let file = self.file(tokens, file);

@@ -59,8 +59,10 @@ pub(super) const CARRIER: &str = "__kiki_attributes";
 
 const MANGLED: &str = "__kiki_name_";
 
+type Attributes = [Node<Extension>];
+
 /// The members of a struct or union, and its own attributes.
-pub fn record_parts(body: &[Node<StructDeclaration>]) -> (&[Node<StructDeclaration>], &[Node<Extension>]) {
+pub fn record_parts(body: &[Node<StructDeclaration>]) -> (&[Node<StructDeclaration>], &Attributes) {
     if let Some((last, members)) = body.split_last()
         && let StructDeclaration::Field(field) = &last.node
         && let Some(declarator) = field.node.declarators.first().and_then(|first| first.node.declarator.as_ref())
@@ -72,7 +74,7 @@ pub fn record_parts(body: &[Node<StructDeclaration>]) -> (&[Node<StructDeclarati
 }
 
 /// The enumerators of an enum, its own attributes, and the underlying type if it names one.
-pub fn enum_parts(ty: &EnumType) -> (&[Node<Enumerator>], &[Node<Extension>], Option<&Node<TypeName>>) {
+pub fn enum_parts(ty: &EnumType) -> (&[Node<Enumerator>], &Attributes, Option<&Node<TypeName>>) {
     match ty.enumerators.split_last() {
         Some((last, enumerators)) if last.node.identifier.node.name == CARRIER => {
             let underlying = last.node.expression.as_ref().and_then(|value| match &value.node {

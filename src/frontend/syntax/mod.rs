@@ -29,6 +29,7 @@ use split::Split;
 pub use split::TopLevel;
 use tokens::Tokens;
 
+use super::preprocess::macros::Role;
 use super::preprocess::{Diagnostic, Preprocessed};
 use crate::ir::{FileId, IdVec, Location};
 
@@ -116,8 +117,12 @@ impl<'a> Source<'a> {
             let mut own_files = self.tokens.files.ids().filter(|file| is_own(*file));
             own_files.any(|file| self.columns.borrow_mut().file_calls(&self.tokens, file, name))
         };
-        let silent = self.tokens.silent_macros.iter().filter(|(name, at)| is_own(at.file) && is_used(name));
-        silent.map(|(name, at)| (name.to_string(), *at)).collect()
+        let silent = self
+            .tokens
+            .macros
+            .iter()
+            .filter(|(name, role, at)| *role == Role::Silent && is_own(at.file) && is_used(name));
+        silent.map(|(name, _, at)| (name.to_string(), *at)).collect()
     }
 
     pub fn read(&self, id: DeclarationId) -> Result<Parsed<'_>, Unreadable> {
@@ -185,6 +190,15 @@ impl Parsed<'_> {
     /// Where the span starts.
     pub fn location(&self, span: Span) -> Location {
         self.source.location(self.origins.token_at(span.start))
+    }
+
+    /// For an assertion that a project's own macro made: that macro's argument, as written. By the time it reaches
+    /// `assert`, the macros in it have been expanded.
+    pub fn wrapped_condition(&self, span: Span) -> Option<String> {
+        let tokens = &self.source.tokens;
+        let (callee, argument) =
+            self.source.columns.borrow_mut().invocation(tokens, self.origins.token_at(span.start))?;
+        tokens.macros.iter().any(|(name, role, _)| *name == callee && *role == Role::Wrapper).then_some(argument)
     }
 
     /// The span's tokens, with macros expanded.

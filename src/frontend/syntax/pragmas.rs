@@ -24,7 +24,11 @@ impl Pragmas {
             }
             ["weak", name] => self.weak_symbols.push((name.to_string(), None)),
             ["weak", name, "=", target] => self.weak_symbols.push((name.to_string(), Some(target.to_string()))),
-            ["scalar_storage_order", "big", ..] | ["ms_struct", "on"] | ["redefine_extname", ..] => {
+            ["scalar_storage_order", "big", ..]
+            | ["ms_struct", "on"]
+            | ["redefine_extname", ..]
+            | ["options", "align", ..]
+            | ["STDC", "FENV_ROUND", ..] => {
                 return Err(format!("kiki cannot model `#pragma {}`", words[0]));
             }
             _ => {}

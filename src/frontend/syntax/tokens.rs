@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 use super::lexer::{Kind, Lexeme, Lexer};
 use super::pragmas::Pragmas;
 use super::{keywords, literals};
-use crate::frontend::preprocess::{Diagnostic, Preprocessed, macro_subject, resolve};
+use crate::frontend::preprocess::macros::{self, Role};
+use crate::frontend::preprocess::{Diagnostic, Preprocessed, resolve};
 use crate::ir::{FileId, IdVec, Location};
 
 const MAX_TOKENS: usize = 8_000_000;
@@ -42,8 +43,8 @@ pub struct Tokens<'a> {
     list: Vec<Token<'a>>,
     pub files: IdVec<FileId, File>,
     pub pragmas: Pragmas,
-    /// Definitions of assertion macros that check nothing.
-    pub silent_macros: Vec<(&'a str, Location)>,
+    /// The definitions of macros that have to do with assertions.
+    pub macros: Vec<(&'a str, Role, Location)>,
 }
 
 impl<'a> Tokens<'a> {
@@ -51,8 +52,7 @@ impl<'a> Tokens<'a> {
         let mut files = IdVec::default();
         let path = preprocessed.path().to_owned();
         let file = files.push(File { path, is_system: false, is_verbatim: preprocessed.is_verbatim() });
-        let tokens =
-            Self { preprocessed, list: Vec::new(), files, pragmas: Pragmas::default(), silent_macros: Vec::new() };
+        let tokens = Self { preprocessed, list: Vec::new(), files, pragmas: Pragmas::default(), macros: Vec::new() };
         Reader { tokens, file, line_shift: 0, file_ids: FxHashMap::default(), open: Vec::new() }.read()
     }
 
@@ -190,18 +190,22 @@ impl<'a> Reader<'a> {
 
     fn directive(&mut self, directive: Lexeme<'a>) -> Result<(), Diagnostic> {
         let line = self.line(directive);
-        if let Some((name, _)) = macro_subject(directive.text) {
-            self.tokens.silent_macros.push((name, Location { file: self.file, line, column: 1 }));
+        if let Some((name, definition)) = macros::subject(directive.text) {
+            let location = Location { file: self.file, line, column: 1 };
+            self.tokens.macros.extend(macros::role(name, definition).map(|role| (name, role, location)));
             return Ok(());
         }
         let words: Vec<&str> = Lexer::new(&directive.text[1..]).map(|lexeme| lexeme.text).collect();
-        match words.as_slice() {
-            ["pragma", pragma @ ..] => self.tokens.pragmas.obey(pragma, self.tokens.list.len()).map_err(|cause| {
-                Diagnostic::new(&self.tokens.files[self.file].path, Some(line), cause, "leave it out with --exclude")
-            })?,
-            ["line", marker @ ..] | marker => self.line_marker(marker, directive.line),
-        }
-        Ok(())
+        let obeyed = match words.as_slice() {
+            ["pragma", pragma @ ..] => self.tokens.pragmas.obey(pragma, self.tokens.list.len()),
+            ["embed", ..] => Err("kiki cannot read the compiler's packed form of `#embed`".into()),
+            ["line", marker @ ..] | marker => {
+                self.line_marker(marker, directive.line);
+                Ok(())
+            }
+        };
+        let path = &self.tokens.files[self.file].path;
+        obeyed.map_err(|cause| Diagnostic::new(path, Some(line), cause, "leave it out with --exclude"))
     }
 
     /// `# 12 "file.h" 1 3`, in which the flag 3 marks a system header.

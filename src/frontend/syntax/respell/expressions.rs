@@ -167,11 +167,11 @@ impl Walker<'_, '_> {
 
     /// The forms that look like calls, but take types.
     fn built_in(&mut self, keyword: &str) -> Walk {
-        let (first, rest): (fn(&mut Self) -> Walk, fn(&mut Self) -> Walk) = match keyword {
-            "_Generic" => (Self::assignment, |walker| walker.list(Self::association)),
-            "__builtin_va_arg" => (Self::assignment, Self::type_name),
-            "__builtin_offsetof" => (Self::type_name, Self::member_designator),
-            "__builtin_types_compatible_p" => (Self::type_as_argument, Self::type_as_argument),
+        let [first, rest]: [fn(&mut Self) -> Walk; 2] = match keyword {
+            "_Generic" => [Self::assignment, |walker| walker.list(Self::association)],
+            "__builtin_va_arg" => [Self::assignment, Self::type_name],
+            "__builtin_offsetof" => [Self::type_name, Self::member_designator],
+            "__builtin_types_compatible_p" => [Self::type_as_argument, Self::type_as_argument],
             _ => return self.unexpected(),
         };
         self.keep();
