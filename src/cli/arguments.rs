@@ -9,7 +9,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use serde::Deserialize;
 
-use crate::engine::{Domain, Mode, SolverChoice};
+use crate::engine::{Accelerator, Domain, Mode, SolverChoice};
 use crate::ir::PropertyKind;
 use crate::report::Format;
 use crate::scan::{FailOn, Share};
@@ -162,6 +162,10 @@ pub struct Choices {
     /// The SAT solver [default: auto]
     #[arg(long, value_enum, help_heading = "Search")]
     pub solver: Option<SolverChoice>,
+    /// Switch off parts of `auto`, to measure what they add
+    #[arg(long, value_enum, value_delimiter = ',', hide = true)]
+    #[serde(skip)]
+    pub without: Vec<Accelerator>,
 }
 
 #[derive(Clone, Copy, ValueEnum, Deserialize)]

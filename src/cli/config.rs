@@ -37,6 +37,7 @@ pub fn resolve(project: &Project, user: Choices, working_directory: &Path) -> Re
         mode: user.mode.or(file.mode),
         domain: user.domain.or(file.domain),
         solver: user.solver.or(file.solver),
+        without: user.without,
     })
 }
 
@@ -120,6 +121,7 @@ pub fn request(project: &Project, arguments: &Arguments, compiler: &Compiler) ->
             domain: choices.domain.unwrap_or_default(),
             solver: choices.solver.unwrap_or_default(),
             max_k: choices.max_k,
+            without: choices.without.clone(),
         },
         timeout: choices.timeout.map_or(DEFAULT_TIMEOUT, |seconds| seconds.0),
         share: arguments.shard,

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::Style;
 use super::content::{Content, Layer};
 use super::encoding::Note;
 use super::execute::Executor;
@@ -10,7 +11,7 @@ use super::read::Width;
 use super::state::{State, Storage};
 use super::value::{Case, Pointer, Value};
 use crate::ir::{Label, Origin, Query, Type};
-use crate::solver::Term;
+use crate::solver::{Term, Terms};
 
 /// A load or a store.
 #[derive(Clone)]
@@ -19,7 +20,22 @@ pub struct Access {
     pub offset: Term,
     pub ty: Type,
     pub label: Option<Label>,
+    /// What a load gave, if it is a number.
+    pub loaded: Option<Term>,
     pub is_write: bool,
+}
+
+impl Access {
+    /// The size of an element, if it is an aligned integer in one of the program's objects.
+    pub fn element_size(&self, terms: &Terms) -> Option<u32> {
+        let Type::Int(bits @ (8 | 16 | 32 | 64)) = self.ty else { return None };
+        (!self.object.is_flat() && terms.trailing_zeros(self.offset) >= (bits / 8).ilog2()).then_some(bits / 8)
+    }
+
+    pub fn index(&self, terms: &Terms, width: u32) -> Option<Term> {
+        let size = self.element_size(terms).filter(|_| terms.as_constant(self.offset).is_none())?;
+        Some(terms.extract(self.offset, size.ilog2(), width))
+    }
 }
 
 /// A write of many bytes. `None` for the length means the whole object.
@@ -88,7 +104,7 @@ impl<'a> Executor<'_, 'a> {
                 self.storage(state, case.object).filter(|_| !is_device && terms.as_constant(is_valid) != Some(0));
             let Some(content) = storage.map(|storage| Rc::clone(&storage.content)) else { continue };
             let value = self.reader().read(&content, case.offset, Width::of(ty));
-            self.note_access(case, ty, label, false);
+            self.note_access(case, ty, label, Some(&value));
             loaded = Some(loaded.map_or(value.clone(), |others| Value::select(terms, case.when, &value, &others)));
             is_defined = terms.or(is_defined, is_valid);
         }
@@ -133,7 +149,7 @@ impl<'a> Executor<'_, 'a> {
             if let Some(old) = old {
                 storage.content = reader.select(happens, &storage.content, &old);
             }
-            self.note_access(case, ty, label, true);
+            self.note_access(case, ty, label, None);
         }
         Some(())
     }
@@ -142,13 +158,18 @@ impl<'a> Executor<'_, 'a> {
         self.number((ty.bits(self.program.target.pointer_bits) / 8).into())
     }
 
-    fn note_access(&mut self, case: &Case, ty: Type, label: Option<&Label>, is_write: bool) {
-        if self.open_loops > 0 {
+    fn note_access(&mut self, case: &Case, ty: Type, label: Option<&Label>, loaded: Option<&Value>) {
+        if self.open_loops > 0
+            || self.unwinding.style == Style::Inductive && self.terms.as_constant(case.offset).is_none()
+        {
+            let is_write = loaded.is_none();
+            let loaded = if let Some(Value::Bits(bits)) = loaded { Some(*bits) } else { None };
             self.notes.push(Note::Access(Access {
                 object: case.object,
                 offset: case.offset,
                 ty,
                 label: label.cloned(),
+                loaded,
                 is_write,
             }));
         }

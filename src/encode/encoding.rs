@@ -83,6 +83,8 @@ pub struct Encoding {
     pub loops: Vec<LoopInstance>,
     /// All that the program tests, in order.
     pub conditions: Vec<Term>,
+    /// The indices, other than constants, at which arrays are accessed, in order.
+    pub indices: Vec<Term>,
     pub callbacks: BTreeSet<FunctionId>,
     /// Some call was replaced by all that it may do.
     pub has_summaries: bool,
@@ -109,6 +111,7 @@ impl Encoding {
             preconditions_hold: terms.truth(true),
             loops: Vec::new(),
             conditions: Vec::new(),
+            indices: Vec::new(),
             callbacks: BTreeSet::new(),
             has_summaries: false,
             work,
@@ -116,7 +119,7 @@ impl Encoding {
             events: Vec::new(),
         };
         let add = |to: &mut Term, case| *to = terms.or(*to, case);
-        // For each loop that has started: how many had ended before it, and how many conditions there were.
+        // For each loop that has started: how many had ended before it, and how many conditions and indices there were.
         let mut started = Vec::new();
         for note in notes {
             match note {
@@ -136,14 +139,18 @@ impl Encoding {
                 Note::Misplaced(guard) => add(&mut it.misplaced, guard),
                 Note::Condition(condition) => it.conditions.push(condition),
                 Note::Event(event) => it.events.push(event),
-                Note::LoopStart => started.push((it.loops.len(), it.conditions.len())),
+                Note::LoopStart => started.push((it.loops.len(), it.conditions.len(), it.indices.len())),
                 Note::LoopEnd(instance) => {
-                    let (place, first) = started.pop().expect("a loop starts before it ends");
-                    it.loops.insert(place, LoopInstance { conditions: first..it.conditions.len(), ..*instance });
+                    let (place, first, first_index) = started.pop().expect("a loop starts before it ends");
+                    it.loops.insert(
+                        place,
+                        LoopInstance { conditions: first..it.conditions.len(), first_index, ..*instance },
+                    );
                 }
                 Note::Callback(function) => _ = it.callbacks.insert(function),
                 Note::Summary => it.has_summaries = true,
-                Note::Access(_) | Note::Sweep(_) => {}
+                Note::Access(access) => it.indices.extend(access.index(terms, terms.width(encoder.any_index))),
+                Note::Sweep(_) => {}
             }
         }
         it

@@ -27,7 +27,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use encoding::Encoding;
 pub use names::{Freedom, PathId};
-pub use slots::{LoopInstance, Number, Point, SlotKey};
+pub use slots::{LoopInstance, Number, Point, Role, SlotKey};
 
 use crate::deadline::Deadline;
 use crate::ir::{self, BlockId, CallGraph, Entry, FunctionId, IdVec, Part, Program, PropertyId, VariableId};
@@ -43,6 +43,8 @@ pub struct Unwinding {
     pub decided_rounds: u32,
     /// The instructions that the encoding may spend on going deeper than it must.
     pub size: u64,
+    /// Whether loops get slots for the elements of arrays.
+    pub with_elements: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +87,8 @@ pub struct Encoder<'a> {
     long_loops: FxHashMap<PathId, u32>,
     /// Whether a term may hold an object's address.
     may_be_address: FxHashMap<Term, bool>,
+    /// The index of the element that stands for all of an array.
+    any_index: Term,
 }
 
 struct Outline {
@@ -103,6 +107,7 @@ impl<'a> Encoder<'a> {
             footprints: FxHashMap::default(),
             long_loops: FxHashMap::default(),
             may_be_address: FxHashMap::default(),
+            any_index: terms.variable(31.min(program.target.pointer_bits - 3)),
         }
     }
 
@@ -113,6 +118,10 @@ impl<'a> Encoder<'a> {
         deadline: &Deadline,
     ) -> Result<Encoding, Overrun> {
         execute::Executor::new(self, question, unwinding, deadline).run()
+    }
+
+    pub fn any_index(&self) -> Term {
+        self.any_index
     }
 
     /// What a variable or a read of an array stands for.

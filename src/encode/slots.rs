@@ -18,6 +18,7 @@ use crate::solver::Term;
 
 /// More cells than this would only slow the search for invariants down.
 const MOST_CELLS: usize = 32;
+const MOST_WALKS: usize = 8;
 
 #[derive(Clone)]
 pub struct LoopInstance {
@@ -42,6 +43,20 @@ pub struct LoopInstance {
     pub goes_round: Term,
     /// Its part of the encoding's conditions.
     pub conditions: Range<usize>,
+    /// Where its part of the encoding's indices starts.
+    pub first_index: usize,
+    /// The first copy's accesses to arrays.
+    pub walks: Vec<Walk>,
+}
+
+/// An access whose offset changes from round to round.
+#[derive(Clone)]
+pub struct Walk {
+    pub offset: Term,
+    pub bytes: u32,
+    /// The slot of the array's element.
+    pub element: SlotKey,
+    pub loaded: Option<Term>,
 }
 
 /// A value for each slot.
@@ -57,6 +72,16 @@ pub struct Slot {
     pub name: String,
     pub number: Number,
     pub changes: bool,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Scalar,
+    /// The free index of the elements.
+    Index,
+    /// An array's element at the free index.
+    Element,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,6 +99,8 @@ pub struct SlotKey(Place, Aspect);
 enum Place {
     Variable(VariableId),
     Cell(Object, Term, Type),
+    Element(Object, Type),
+    Index,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -104,7 +131,13 @@ impl Executor<'_, '_> {
             states.iter().map(|(condition, _)| Point { condition: *condition, values: Vec::new() }).collect();
 
         let mut slots = Vec::new();
-        for (place, (name, ty, signed)) in self.places(frame, unwound) {
+        let (places, walks) = self.places(frame, unwound);
+        for (place, (name, ty, signed)) in places {
+            let role = match place {
+                Place::Variable(_) | Place::Cell(..) => Role::Scalar,
+                Place::Element(..) => Role::Element,
+                Place::Index => Role::Index,
+            };
             let aspects = match ty {
                 Type::Pointer => vec![
                     (Aspect::Offset, format!("offset({name})"), Number::Signed),
@@ -124,7 +157,7 @@ impl Executor<'_, '_> {
                     && terms.width(values[0]) <= 64
                     && (changes || aspect != Aspect::IsNull)
                 {
-                    slots.push(Slot { key, name, number, changes });
+                    slots.push(Slot { key, name, number, changes, role });
                     points.iter_mut().zip(values).for_each(|(point, value)| point.values.push(value));
                 }
             }
@@ -152,12 +185,14 @@ impl Executor<'_, '_> {
             backs: back_points,
             goes_round: backs.first().map_or(terms.truth(false), |(_, back)| back.guard.term()),
             conditions: 0..0,
+            first_index: 0,
+            walks,
         }
     }
 
-    /// The live variables, and the cells that the body accesses at steady offsets, with name, type and signedness.
-    fn places(&self, frame: &Frame, unwound: &Unwound) -> BTreeMap<Place, (String, Type, bool)> {
-        let mut places = BTreeMap::new();
+    /// The live variables and what the body accesses, with name, type and signedness.
+    fn places(&self, frame: &Frame, unwound: &Unwound) -> (BTreeMap<Place, (String, Type, bool)>, Vec<Walk>) {
+        let (mut places, mut walks) = (BTreeMap::new(), Vec::new());
         for (id, _) in &unwound.arbitrary.variables {
             let variable = &frame.function.variables[*id];
             let name = variable.name.as_deref().map_or_else(|| format!("temporary{}", id.0), str::to_owned);
@@ -169,15 +204,32 @@ impl Executor<'_, '_> {
             |object| back.objects.get(&object).is_some_and(|it| self.terms.as_constant(it.is_alive) != Some(0));
         for note in &self.notes[unwound.first_notes.clone()] {
             let Note::Access(access) = note else { continue };
-            if places.len() < most && outlives(access.object) && self.is_steady(access.offset, unwound.path, &mut memo)
-            {
+            if !outlives(access.object) {
+                continue;
+            }
+            let (place, is_steady) =
+                (Place::Element(access.object, access.ty), self.is_steady(access.offset, unwound.path, &mut memo));
+            if is_steady && places.len() < most {
                 places.entry(Place::Cell(access.object, access.offset, access.ty)).or_insert_with(|| {
                     let (name, signed) = self.name_of(access);
                     (name, access.ty, signed)
                 });
+            } else if let Some(bytes) = access
+                .element_size(self.terms)
+                .filter(|_| !is_steady && self.unwinding.with_elements && walks.len() < MOST_WALKS)
+            {
+                let (name, signed) = self.name_of(access);
+                places.insert(place, (format!("{}[any]", name.split('[').next().unwrap_or(&name)), access.ty, signed));
+                places.insert(Place::Index, ("any".to_owned(), Type::Int(32), true));
+                walks.push(Walk {
+                    offset: access.offset,
+                    bytes,
+                    element: SlotKey(place, Aspect::Bits),
+                    loaded: access.loaded,
+                });
             }
         }
-        places
+        (places, walks)
     }
 
     /// From the object's own name where it has one, and else as the access spells it.
@@ -202,6 +254,12 @@ impl Executor<'_, '_> {
             Place::Cell(object, offset, ty) => {
                 self.reader().read(&state.objects.get(&object)?.content, offset, Width::of(ty))
             }
+            Place::Element(object, ty) => {
+                let index = self.terms.zext(self.encoder.any_index, self.program.target.pointer_bits);
+                let offset = self.terms.mul(index, self.number((ty.bits(0) / 8).into()));
+                return self.observe(state, SlotKey(Place::Cell(object, offset, ty), aspect));
+            }
+            Place::Index => Value::Bits(self.terms.zext(self.encoder.any_index, 32)),
         };
         Some(match aspect {
             Aspect::Bits => value.bits(),

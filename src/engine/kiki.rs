@@ -8,7 +8,7 @@ use super::hunt::Hunter;
 use super::prove::Prover;
 use super::refute::Refuter;
 use super::session::Session;
-use super::settings::Mode;
+use super::settings::{Accelerator, Mode};
 
 /// About half a millisecond.
 const FIRST_EFFORT: u64 = 500;
@@ -28,7 +28,7 @@ impl<'a> Kiki<'a> {
     pub fn new(session: Session<'a>) -> Self {
         let mode = session.mode;
         Self {
-            hunter: (mode == Mode::Auto).then(|| Hunter::new(&session)),
+            hunter: session.uses(Accelerator::Runs).then(|| Hunter::new(&session)),
             prover: (mode != Mode::Bmc).then(Prover::new),
             refuter: (mode != Mode::Ai).then(Refuter::default),
             session,

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::induction::{Induction, Progress};
 use super::invariants::{Stage, Vocabulary};
 use super::session::{PLAIN, Session};
-use super::settings::Mode;
+use super::settings::Accelerator;
 use crate::encode::Unwinding;
 use crate::ir::FunctionId;
 
@@ -65,14 +65,15 @@ impl Prover {
     }
 
     fn start(&mut self, session: &mut Session, k: u32) {
-        let decided_rounds = if session.mode == Mode::Auto { 16 * k } else { 0 };
-        let unwinding = Unwinding { k, decided_rounds, size: (PLAIN.size * u64::from(k)).min(LARGEST), ..PLAIN };
+        let (decided_rounds, with_elements) = (session.decided_rounds(k), k == 1 && session.uses(Accelerator::Arrays));
+        let unwinding =
+            Unwinding { k, decided_rounds, with_elements, size: (PLAIN.size * u64::from(k)).min(LARGEST), ..PLAIN };
         let induction = Induction::new(session, &mut self.vocabulary, None, unwinding, Stage::ladder(session));
         let is_recursive = session.calls.is_recursive.contains(&true);
         let can_grow = induction.as_ref().is_some_and(|it| (it.has_loops() || is_recursive) && it.spent < LARGEST);
         let next = (k + k.div_ceil(3)).min(session.settings.max_k.unwrap_or(u32::MAX)).max(k + 1);
         self.next = (can_grow && session.allows(next)).then_some(next);
-        if k == 1 && session.mode == Mode::Auto && induction.as_ref().is_some_and(Induction::has_summaries) {
+        if k == 1 && session.uses(Accelerator::Lemmas) && induction.as_ref().is_some_and(Induction::has_summaries) {
             self.lemmas.start_pass(session);
         }
         self.inductions.extend(induction);

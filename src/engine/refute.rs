@@ -9,7 +9,7 @@ use super::guesses::without_guesses;
 use super::outcome::Doubt;
 use super::replay::replay;
 use super::session::Session;
-use super::settings::Mode;
+
 use crate::encode::{Encoding, Style, Unwinding};
 use crate::ir::PropertyId;
 use crate::solver::{Answer, Model, Term};
@@ -79,8 +79,9 @@ impl Refuter {
             Some((last, _)) if !session.allows(last.k + 1) => return ControlFlow::Break(()),
             Some((last, _)) => (2 * last.k).min(session.settings.max_k.unwrap_or(u32::MAX)),
         };
-        let decided_rounds = if session.mode == Mode::Auto { 16 * k } else { 0 };
-        let unwinding = Unwinding { style: Style::Bounded, k, decided_rounds, size: size_for(effort) };
+        let decided_rounds = session.decided_rounds(k);
+        let unwinding =
+            Unwinding { style: Style::Bounded, k, decided_rounds, size: size_for(effort), with_elements: false };
         self.current = session.encode(None, unwinding).map(|encoding| (unwinding, encoding));
         self.hard_rounds = 0;
         if self.current.is_some() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

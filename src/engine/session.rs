@@ -5,14 +5,15 @@ use std::collections::BTreeSet;
 use super::findings::Findings;
 use super::outcome::Doubt;
 use super::replay::Task;
-use super::settings::{Mode, Settings, SolverChoice};
+use super::settings::{Accelerator, Mode, Settings, SolverChoice};
 use crate::deadline::Deadline;
 use crate::encode::{Encoder, Encoding, Overrun, Question, Style, Unwinding};
 use crate::ir::{CallGraph, Entry, FunctionId, PropertyId, Start};
 use crate::solver::{Answer, Backend, Solver, Term, Terms};
 
 /// The plainest encoding that covers every run.
-pub const PLAIN: Unwinding = Unwinding { style: Style::Inductive, k: 1, decided_rounds: 0, size: 20_000 };
+pub const PLAIN: Unwinding =
+    Unwinding { style: Style::Inductive, k: 1, decided_rounds: 0, size: 20_000, with_elements: false };
 
 pub struct Session<'a> {
     pub task: Task<'a>,
@@ -44,9 +45,9 @@ impl<'a> Session<'a> {
         mode: Mode,
         deadline: &'a Deadline,
     ) -> Self {
-        let mut solver =
+        let solver =
             Solver::new(if settings.solver == SolverChoice::Splr { Backend::Splr } else { Backend::Incremental });
-        solver.set_accelerated(mode == Mode::Auto);
+
         let calls_unseen_code = calls.effects[task.entry.function].calls_unseen_code;
         let is_callback = |function: &&FunctionId| calls_unseen_code && !task.program.functions[**function].is_unseen();
         let mut session = Self {
@@ -64,6 +65,7 @@ impl<'a> Session<'a> {
             k: 0,
             own_work: 0,
         };
+        session.solver.set_accelerated(session.uses(Accelerator::Words));
         session.settle_preconditions();
         session
     }
@@ -74,6 +76,15 @@ impl<'a> Session<'a> {
 
     pub fn is_over(&self) -> bool {
         self.findings.refutable().is_empty() || self.deadline.has_passed()
+    }
+
+    pub fn uses(&self, accelerator: Accelerator) -> bool {
+        self.mode == Mode::Auto && !self.settings.without.contains(&accelerator)
+    }
+
+    /// The decided rounds that go with a k.
+    pub fn decided_rounds(&self, k: u32) -> u32 {
+        if self.uses(Accelerator::Unrolling) { k.saturating_mul(16) } else { 0 }
     }
 
     pub fn allows(&self, k: u32) -> bool {

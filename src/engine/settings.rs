@@ -9,6 +9,29 @@ pub struct Settings {
     pub domain: Domain,
     pub solver: SolverChoice,
     pub max_k: Option<u32>,
+    /// For measuring what each adds.
+    pub without: Vec<Accelerator>,
+}
+
+/// What `auto` adds to the paper.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
+pub enum Accelerator {
+    /// Running the program, to find deep bugs and to try all inputs
+    Runs,
+    /// Algebra, intervals and trial values before SAT
+    Words,
+    /// Unrolling the rounds that constants decide
+    Unrolling,
+    /// Invariants from conditions, constants and linear equalities
+    Guesses,
+    /// Invariants for each side of a condition
+    Phases,
+    /// Polynomial equalities
+    Polynomials,
+    /// Invariants over the contents of arrays
+    Arrays,
+    /// Proofs about a function that serve all its calls
+    Lemmas,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Deserialize)]

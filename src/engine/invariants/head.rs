@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::vocabulary::Vocabulary;
-use crate::encode::{LoopInstance, Number, Point};
+use crate::encode::{LoopInstance, Number, Point, Role, SlotKey};
 use crate::ir::Site;
 use crate::solver::{Model, Term, Terms, bits};
 
@@ -19,7 +19,9 @@ pub struct Column {
     pub term: Term,
     pub name: String,
     pub number: Number,
+    /// Claims that speak of no such column are not worth making.
     pub changes: bool,
+    pub role: Role,
 }
 
 impl Column {
@@ -55,6 +57,10 @@ pub struct Head {
     /// Constants that the program compares with, by value and width; apart, those that it tests for equality.
     pub constants: Vec<(u128, u32)>,
     pub stops: Vec<(u128, u32)>,
+    /// The offsets at which it walks arrays, with the size of an element and whether they go up.
+    pub cursors: Vec<(Term, u32, bool)>,
+    /// For each index that the program uses: what puts it in place of the free one.
+    pub specialisations: RefCell<Vec<FxHashMap<Term, Term>>>,
     /// The claims that have passed their checks.
     pub facts: FxHashSet<Term>,
 }
@@ -89,13 +95,18 @@ impl Place {
 }
 
 impl Head {
-    pub fn of_nest(terms: &Terms, vocabulary: &mut Vocabulary, nest: &[LoopInstance]) -> Vec<Self> {
+    pub fn of_nest(
+        terms: &Terms,
+        vocabulary: &mut Vocabulary,
+        nest: &[LoopInstance],
+        with_elements: bool,
+    ) -> Vec<Self> {
         let mut by_context: BTreeMap<_, Vec<_>> = BTreeMap::new();
         nest.iter().for_each(|instance| by_context.entry(instance.context).or_default().push(instance));
-        by_context.values().map(|instances| Self::new(terms, vocabulary, instances)).collect()
+        by_context.values().map(|instances| Self::new(terms, vocabulary, instances, with_elements)).collect()
     }
 
-    fn new(terms: &Terms, vocabulary: &mut Vocabulary, instances: &[&LoopInstance]) -> Self {
+    fn new(terms: &Terms, vocabulary: &mut Vocabulary, instances: &[&LoopInstance], with_elements: bool) -> Self {
         // The slots that every instance has, each with its place in every instance.
         let find = |instance: &&LoopInstance, key| instance.slots.iter().position(|slot| slot.key == key);
         let mut shared: Vec<Vec<usize>> = instances[0]
@@ -105,6 +116,7 @@ impl Head {
             .collect();
         let changes =
             |places: &[usize]| instances.iter().zip(places).any(|(instance, place)| instance.slots[*place].changes);
+        shared.retain(|places| with_elements || instances[0].slots[places[0]].role == Role::Scalar);
         shared.sort_by_key(|places| !changes(places));
         shared.truncate(MOST_SLOTS);
 
@@ -116,13 +128,20 @@ impl Head {
                 term: placeholder(false),
                 name: slot.name.clone(),
                 number: slot.number,
-                changes: changes(places),
+                changes: if with_elements { slot.role == Role::Element } else { changes(places) },
+                role: slot.role,
             });
             if changes(places) {
                 let is_fixed = terms.as_constant(first).is_some()
                     && instances.iter().zip(places).all(|(it, place)| it.entry.values[*place] == first);
                 let term = if is_fixed { first } else { placeholder(true) };
-                old.push(Column { term, name: format!("old({})", slot.name), number: slot.number, changes: false });
+                old.push(Column {
+                    term,
+                    name: format!("old({})", slot.name),
+                    number: slot.number,
+                    changes: false,
+                    role: slot.role,
+                });
             }
         }
         let instance = |(index, unwound): (usize, &&LoopInstance)| {
@@ -147,6 +166,8 @@ impl Head {
             own_atoms: Vec::new(),
             constants: Vec::new(),
             stops: Vec::new(),
+            cursors: Vec::new(),
+            specialisations: RefCell::default(),
             facts: FxHashSet::default(),
         }
     }
@@ -154,6 +175,15 @@ impl Head {
     /// The columns that are not constants.
     pub fn columns<'h>(&'h self, terms: &'h Terms) -> impl Iterator<Item = &'h Column> {
         self.now.iter().chain(&self.old).filter(|column| terms.as_constant(column.term).is_none())
+    }
+
+    pub fn column(&self, key: SlotKey) -> Option<&Column> {
+        let instance = &self.instances[0];
+        self.now
+            .iter()
+            .zip(&instance.slots)
+            .find(|(_, slot)| instance.unwound.slots[**slot].key == key)
+            .map(|(column, _)| column)
     }
 
     pub fn holes(&self) -> impl Iterator<Item = Term> {
@@ -167,7 +197,12 @@ impl Head {
     /// That the claim holds at the head of every copy.
     pub fn assumed(&self, terms: &Terms, claim: Term) -> Vec<Term> {
         let heads = self.instances.iter().flat_map(|instance| &instance.heads);
-        heads.map(|head| terms.implies(head.condition, head.fill(terms, claim))).collect()
+        let general: Vec<_> = heads.map(|head| terms.implies(head.condition, head.fill(terms, claim))).collect();
+        let mut specialisations = self.specialisations.borrow_mut();
+        let special = specialisations
+            .iter_mut()
+            .flat_map(|index| general.iter().map(|it| terms.substitute(*it, index)).collect::<Vec<_>>());
+        general.iter().copied().chain(special).collect()
     }
 
     /// The ways in which the claim may fail its checks.

@@ -5,6 +5,7 @@
 //! fault in a domain can cost a proof, but never make one.
 
 mod affine;
+mod arrays;
 mod bisect;
 mod fixpoint;
 mod head;
@@ -46,6 +47,8 @@ trait Domain {
 pub struct Invariants {
     /// For each outermost loop, the heads of the loops in it. A nest depends on those before it and on no other.
     nests: Vec<Vec<Head>>,
+    /// The nests from here on are second views, with their elements, of those that walk arrays.
+    first_with_elements: usize,
     /// Each ties a hole to a fact that has passed its checks.
     hypotheses: Vec<Term>,
     explanations: FxHashMap<Term, Invariant>,
@@ -69,11 +72,15 @@ pub struct Found {
 impl Invariants {
     pub fn new(session: &mut Session, vocabulary: &mut Vocabulary, encoding: &Encoding) -> Self {
         let nests = encoding.loops.chunk_by(|_, next| next.depth > 0);
-        let mut nests: Vec<_> = nests.map(|nest| Head::of_nest(session.terms, vocabulary, nest)).collect();
+        let with_elements = nests.clone().filter(|nest| nest.iter().any(|it| !it.walks.is_empty()));
+        let first_with_elements = nests.clone().count();
+        let views = nests.map(|nest| (nest, false)).chain(with_elements.map(|nest| (nest, true)));
+        let mut nests: Vec<_> =
+            views.map(|(nest, with_elements)| Head::of_nest(session.terms, vocabulary, nest, with_elements)).collect();
         if session.mode != super::Mode::KInduction {
             vocabulary.learn(session, encoding, &mut nests);
         }
-        Self { nests, hypotheses: Vec::new(), explanations: FxHashMap::default(), search: None }
+        Self { nests, first_with_elements, hypotheses: Vec::new(), explanations: FxHashMap::default(), search: None }
     }
 
     pub fn hypotheses(&self) -> &[Term] {
@@ -93,7 +100,12 @@ impl Invariants {
         let cone: FxHashSet<_> = session.terms.cone(goals).into_iter().collect();
         session.own_work += cone.len() as u64 / 8 + 1;
         let matters = |nest: &usize| self.nests[*nest].iter().any(|head| head.holes().any(|hole| cone.contains(&hole)));
-        let waiting = (0..self.nests.len()).filter(matters).collect();
+        let views = if stage == Stage::Arrays {
+            self.first_with_elements..self.nests.len()
+        } else {
+            0..self.first_with_elements
+        };
+        let waiting = views.filter(matters).collect();
         self.search = Some(StageSearch { stage, waiting, current: None, found: Found::default() });
     }
 

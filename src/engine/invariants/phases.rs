@@ -3,6 +3,7 @@
 use super::Domain;
 use super::affine::Affine;
 use super::head::Head;
+use super::predicates::Predicates;
 use super::spell::spell;
 use super::template::{Template, Widening};
 use super::vocabulary::is_comparison;
@@ -28,13 +29,20 @@ impl Phase {
             .take(MOST_CONDITIONS);
         conditions
             .flat_map(|atom| [*atom, terms.not(*atom)])
-            .map(|condition| Self::new(terms, head, condition))
+            .map(|condition| Self::new(terms, head, condition, Shape::Intervals))
             .collect()
     }
 
-    fn new(terms: &Terms, head: &Head, condition: Term) -> Self {
+    /// Also with differences, and with the program's conditions.
+    pub fn relational(terms: &Terms, head: &Head, condition: Term) -> Self {
+        let mut phase = Self::new(terms, head, condition, Shape::Zones);
+        phase.domains.push(Box::new(Predicates::new(terms, head, false)));
+        phase
+    }
+
+    fn new(terms: &Terms, head: &Head, condition: Term, shape: Shape) -> Self {
         let mut domains: Vec<Box<dyn Domain>> =
-            vec![Box::new(Template::new(terms, head, Shape::Intervals, Widening::ToConstants))];
+            vec![Box::new(Template::new(terms, head, shape, Widening::ToConstants))];
         domains.extend(Affine::linear(terms, head).into_iter().map(|it| Box::new(it) as Box<dyn Domain>));
         Self { condition, is_reached: false, domains }
     }

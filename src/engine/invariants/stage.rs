@@ -1,13 +1,13 @@
 //! Which domains are tried, and in what order.
 
-use super::Domain;
 use super::affine::Affine;
 use super::head::Head;
 use super::phases::Phase;
 use super::predicates::Predicates;
 use super::template::{Template, Widening};
+use super::{Domain, arrays};
 use crate::engine::session::Session;
-use crate::engine::settings::{Domain as Shape, Mode};
+use crate::engine::settings::{Accelerator, Domain as Shape, Mode};
 use crate::solver::Terms;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,8 @@ pub enum Stage {
     Phases,
     /// Also equalities between products.
     Polynomial,
+    /// Claims about the elements of arrays.
+    Arrays,
     /// The reference for binary search: one model after another.
     #[cfg(test)]
     Enumerated(Shape),
@@ -33,11 +35,17 @@ impl Stage {
             Shape::Auto => vec![Shape::Intervals, Shape::Zones, Shape::Octagons],
             chosen => vec![chosen],
         };
-        let guessed = [Self::Simple, Self::Relational(shapes[shapes.len() - 1]), Self::Phases, Self::Polynomial];
+        let guessed = [
+            (Self::Simple, Accelerator::Guesses),
+            (Self::Relational(shapes[shapes.len() - 1]), Accelerator::Guesses),
+            (Self::Arrays, Accelerator::Arrays),
+            (Self::Phases, Accelerator::Phases),
+            (Self::Polynomial, Accelerator::Polynomials),
+        ];
+        let guessed = guessed.into_iter().filter(|(_, accelerator)| session.uses(*accelerator)).map(|(stage, _)| stage);
         let exact = shapes.into_iter().map(Self::Exact);
         match session.mode {
-            Mode::Auto => guessed.into_iter().chain(exact).collect(),
-            Mode::Kiki | Mode::Ai => exact.collect(),
+            Mode::Auto | Mode::Kiki | Mode::Ai => guessed.chain(exact).collect(),
             Mode::Bmc | Mode::KInduction | Mode::Portfolio => Vec::new(),
         }
     }
@@ -45,7 +53,7 @@ impl Stage {
     /// The effort for one query that earlier stages get, if they need it, before this one starts.
     pub fn least_patience(self) -> u64 {
         match self {
-            Self::Simple | Self::Relational(_) | Self::Exact(Shape::Intervals) => 0,
+            Self::Simple | Self::Relational(_) | Self::Arrays | Self::Exact(Shape::Intervals) => 0,
             Self::Phases | Self::Polynomial => 10_000,
             Self::Exact(_) => 40_000,
             #[cfg(test)]
@@ -56,7 +64,7 @@ impl Stage {
     pub(super) fn template(self, terms: &Terms, head: &Head) -> Template {
         match self {
             Self::Exact(shape) => Template::new(terms, head, shape, Widening::None),
-            Self::Simple | Self::Phases | Self::Polynomial => {
+            Self::Simple | Self::Phases | Self::Polynomial | Self::Arrays => {
                 Template::new(terms, head, Shape::Intervals, Widening::ToConstants)
             }
             Self::Relational(shape) => Template::new(terms, head, shape, Widening::ToConstants),
@@ -72,6 +80,9 @@ impl Stage {
             Self::Simple | Self::Relational(_) => {}
             Self::Phases => {
                 domains.extend(Phase::all(terms, head).into_iter().map(|it| Box::new(it) as Box<dyn Domain>))
+            }
+            Self::Arrays => {
+                domains.extend(arrays::phases(terms, head).into_iter().map(|it| Box::new(it) as Box<dyn Domain>))
             }
             Self::Polynomial => {
                 domains.extend(Affine::polynomial(terms, head).map(|it| Box::new(it) as Box<dyn Domain>))

@@ -3,7 +3,7 @@
 use super::Domain;
 use super::head::{Column, Head};
 use super::spell::{spell, spell_sum};
-use crate::encode::Number;
+use crate::encode::{Number, Role};
 use crate::engine::settings::Domain as Shape;
 use crate::solver::{Kind, Model, Term, Terms, bits};
 
@@ -46,8 +46,8 @@ impl Template {
             paired
                 .iter()
                 .enumerate()
-                .filter(|(_, a)| a.changes)
                 .flat_map(|(index, a)| paired[index + 1..].iter().map(move |b| (*a, *b)))
+                .filter(|(a, b)| a.changes || b.changes)
         };
         let signs: &[i128] = match shape {
             Shape::Intervals => &[],
@@ -105,7 +105,7 @@ fn compared_sides(terms: &Terms, head: &Head) -> Vec<[Column; 2]> {
         };
         let [left, right] = terms.operands(*atom)[..] else { return None };
         let is_plain = |term| matches!(terms.kind(term), Kind::Variable | Kind::Constant(_));
-        let column = |term| Column { term, name: spell(terms, head, term), number, changes: true };
+        let column = |term| Column { term, name: spell(terms, head, term), number, changes: true, role: Role::Scalar };
         (terms.width(left) <= 64 && !(is_plain(left) && is_plain(right))).then(|| [column(left), column(right)])
     };
     head.atoms.iter().filter_map(sides).take(8).collect()

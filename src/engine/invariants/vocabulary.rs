@@ -8,12 +8,13 @@ use super::head::{Head, Instance};
 use crate::encode::{Encoding, SlotKey};
 use crate::engine::session::Session;
 use crate::ir::FunctionId;
-use crate::solver::{FloatKind, Kind, Term, Terms};
+use crate::solver::{FloatKind, Kind, Model, Term, Terms, bits};
 
 /// How many conditions after a loop are looked at.
 const LOOK_AHEAD: usize = 60;
 const MOST_ATOMS: usize = 48;
 const MOST_CONSTANTS: usize = 12;
+const MOST_INDICES: usize = 3;
 /// The terms in the largest atom.
 const LARGEST_ATOM: usize = 150;
 
@@ -44,6 +45,11 @@ impl Vocabulary {
             session.own_work += (inside.len() + after.len()) as u64;
 
             let mut restater = Restater::new(terms, head, instance);
+            let walks = instance.unwound.walks.iter().filter_map(|walk| Some((walk, head.column(walk.element)?.term)));
+            restater.known.extend(walks.clone().filter_map(|(walk, element)| Some((walk.loaded?, element))));
+            let cursors = distinct(walks.filter_map(|(walk, _)| Some((restater.restate(walk.offset, 0)?, walk.bytes))));
+            let cursors: Vec<_> =
+                cursors.into_iter().map(|(offset, bytes)| (offset, bytes, rises(terms, instance, offset))).collect();
             let own_atoms = distinct(inside.iter().filter_map(|atom| restater.restate(*atom, 0)));
             let later_atoms = distinct(after.iter().filter_map(|atom| restater.restate(*atom, 0)));
             let compared = |atoms: &[&Vec<Term>], kinds: fn(Kind) -> bool| {
@@ -57,6 +63,15 @@ impl Vocabulary {
             head.stops = compared(&[&inside], |kind| kind == Kind::Eq).into_iter().take(MOST_CONSTANTS).collect();
             head.atoms = [own_atoms.clone(), later_atoms].concat();
             head.own_atoms = own_atoms;
+            if !cursors.is_empty() {
+                let indices = distinct(encoding.indices[head.instances[0].unwound.first_index..].iter().copied());
+                // The last accesses are those of the assertions.
+                let (first, last) = (indices.iter().take(MOST_INDICES), indices.iter().rev().take(MOST_INDICES));
+                let specialise = |index| FxHashMap::from_iter([(session.encoder.any_index(), index)]);
+                *head.specialisations.get_mut() =
+                    distinct(first.chain(last).copied()).into_iter().map(specialise).collect();
+            }
+            head.cursors = cursors;
             let known = self.atoms.entry(head.site.function).or_default();
             *known = distinct(known.iter().chain(&head.atoms).copied());
         }
@@ -75,6 +90,20 @@ impl Vocabulary {
             head.own_atoms.retain(|atom| head.atoms.contains(atom));
         }
     }
+}
+
+/// Whether an offset is not seen to fall in a round.
+fn rises(terms: &Terms, instance: &Instance, offset: Term) -> bool {
+    let step =
+        instance.checks.get(1).map(|back| terms.sub(back.fill(terms, offset), instance.heads[0].fill(terms, offset)));
+    let mut sample = Model::default();
+    instance
+        .unwound
+        .arbitrary
+        .iter()
+        .filter(|it| terms.kind(**it) == Kind::Variable)
+        .for_each(|it| sample.set(*it, 64));
+    step.is_none_or(|step| bits::signed(sample.value(terms, step), terms.width(step)) >= 0)
 }
 
 pub fn is_comparison(kind: Kind) -> bool {
