@@ -12,6 +12,8 @@ mod model;
 mod refine;
 mod sat;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use crate::deadline::Deadline;
 use budget::Budget;

@@ -86,7 +86,8 @@ impl Blaster {
         }
     }
 
-    fn build(&mut self, terms: &Terms, term: Term) -> Word {
+    /// The gates of its operator, whatever they cost.
+    pub fn build(&mut self, terms: &Terms, term: Term) -> Word {
         let node = terms.node(term);
         let width = node.width as usize;
         let [a, b, c] = [0, 1, 2].map(|place| node.operands().get(place).map_or(&[][..], |term| &self.words[term]));
