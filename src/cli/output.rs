@@ -66,8 +66,13 @@ pub fn complain(Fatal(message): &Fatal) {
 }
 
 fn save_reproductions(report: &Report, folder: &Path) -> Result<(), Fatal> {
-    fs::create_dir_all(folder).map_err(|error| cannot_write(folder, &error))?;
-    report::reproductions(report, folder).iter().try_for_each(|(name, content)| save(&folder.join(name), content))
+    let create = |folder: &Path| fs::create_dir_all(folder).map_err(|error| cannot_write(folder, &error));
+    create(folder)?;
+    report::reproductions(report, folder).iter().try_for_each(|(name, content)| {
+        let path = folder.join(name);
+        create(folder_of(&path))?;
+        save(&path, content)
+    })
 }
 
 fn save(path: &Path, content: &str) -> Result<(), Fatal> {
