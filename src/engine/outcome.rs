@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::ir::interpreter::BytesTaken;
 use crate::ir::{FunctionId, Origin, Site};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -61,6 +62,8 @@ pub struct Input {
     pub value: String,
     /// As a program reads it, in hexadecimal with no prefix.
     pub bits: String,
+    /// Where it lies, if it was read from a buffer of input.
+    pub bytes: Option<BytesTaken>,
     pub source: InputSource,
 }
 

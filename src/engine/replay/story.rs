@@ -76,7 +76,7 @@ impl<O: Oracle> Story<'_, O> {
         }
     }
 
-    fn input(&self, Taken { request, value }: Taken) -> Input {
+    fn input(&self, Taken { request, value, bytes }: Taken) -> Input {
         let Request { origin, ty, .. } = request;
         let signed = request.site.and_then(|site| self.label(site)).map_or(request.signed, |label| label.signed);
         let (name, source) = match (request.source, request.site) {
@@ -88,7 +88,7 @@ impl<O: Oracle> Story<'_, O> {
                 (self.receiver(taken_at).unwrap_or(&name).to_owned(), InputSource::Chosen { site, origin, name })
             }
         };
-        Input { name, value: self.value(value, ty, signed), bits: format!("{value:x}"), source }
+        Input { name, value: self.value(value, ty, signed), bits: format!("{value:x}"), bytes, source }
     }
 
     fn parameter(&self, position: usize) -> String {

@@ -50,6 +50,9 @@ impl<O: Oracle> Machine<'_, O> {
         let source = sources.max_by_key(|source| source.origin(self.program) == Origin::Guess);
         let Some(source) = source else { return Ok(()) };
         let request = self.request(Some(site), source, result);
+        if let Some(record) = &mut self.record {
+            record.loading = record.buffers.find(from, bytes.len() as u64);
+        }
         let value = self.choose(request)?;
         for (index, byte) in bytes.iter().enumerate() {
             if byte.source().is_some() {
@@ -86,6 +89,7 @@ impl<O: Oracle> Machine<'_, O> {
         } else if !self.memory.can_read(not_null(from)?, length) {
             self.fill(site, to, length, Content::Free(Source::Undefined(site)))
         } else if self.may_write(site, to, length)? {
+            self.record.iter_mut().for_each(|record| record.buffers.copy(to, from, length));
             self.memory.copy(to, from, length)
         } else {
             Ok(())

@@ -2,7 +2,7 @@
 
 use super::memory::Content;
 use super::{End, Guessed, Machine, Oracle, Pointer, Source, integer};
-use crate::ir::{Binary, Operand, Operation, PropertyId, Site, Storage, Type, Unary, VariableId};
+use crate::ir::{Binary, Operand, Operation, Origin, PropertyId, Site, Storage, Type, Unary, VariableId};
 
 impl<O: Oracle> Machine<'_, O> {
     /// Runs the instruction at `site` and moves on, unless it ends the run.
@@ -70,8 +70,12 @@ impl<O: Oracle> Machine<'_, O> {
             Operation::Fill { to, byte, length } => {
                 self.fill(site, self.pointer(to), self.length(length), Content::Byte(self.read(byte) as u8))
             }
-            Operation::Scramble { to, length, .. } => {
-                self.fill(site, self.pointer(to), self.length(length), Content::Free(Source::Chosen(site)))
+            Operation::Scramble { to, length, origin, .. } => {
+                let (to, length) = (self.pointer(to), self.length(length));
+                if let (Some(record), Origin::Environment) = (&mut self.record, origin) {
+                    record.buffers.fill(to, length);
+                }
+                self.fill(site, to, length, Content::Free(Source::Chosen(site)))
             }
             Operation::Lifetime { pointer, alive } => {
                 self.memory.set_lifetime(self.pointer(pointer).object, alive);

@@ -7,6 +7,7 @@
 //! whatever that declines runs in `general`, which works on the IR itself and covers everything.
 
 mod access;
+mod buffers;
 mod bytecode;
 mod calls;
 mod compile;
@@ -24,6 +25,7 @@ mod record;
 mod skip;
 mod value;
 
+pub use buffers::BytesTaken;
 pub use feedback::Comparison;
 pub use machine::{End, Machine};
 pub use oracle::{Guessed, Oracle, Request, Source};

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use super::buffers::{Buffers, BytesTaken};
 use super::bytecode::Kind;
 use super::machine::is_guess;
 use super::{Machine, Oracle, Request};
@@ -18,6 +19,7 @@ const WATCHED_STEPS: u64 = 20_000;
 pub struct Taken {
     pub request: Request,
     pub value: u128,
+    pub bytes: Option<BytesTaken>,
 }
 
 #[derive(Clone, Debug)]
@@ -35,6 +37,9 @@ pub struct Record {
     /// Events are missing between the first and the last.
     pub has_gap: bool,
     pub last_events: VecDeque<Event>,
+    pub(super) buffers: Buffers,
+    /// What the load under way reads of them.
+    pub(super) loading: Option<BytesTaken>,
     unwatched: Range<u64>,
 }
 
@@ -72,12 +77,13 @@ impl Record {
 impl<O: Oracle> Machine<'_, O> {
     pub(super) fn record_input(&mut self, request: Request, value: u128) {
         let Some(record) = &mut self.record else { return };
+        let bytes = record.loading.take();
         if request.ty == Type::Pointer || request.origin == Origin::AllocationFailure || is_guess(request.origin, value)
         {
             return;
         }
         if record.inputs.len() < MAX_INPUTS {
-            record.inputs.push(Taken { request, value });
+            record.inputs.push(Taken { request, value, bytes });
         } else {
             record.more_inputs += 1;
         }

@@ -1,7 +1,7 @@
 //! The C text of one reproduction. Only identifiers from the scanned code become code; all else stays in comments.
 
 use super::recipe::{Callee, Recipe, StartUp};
-use crate::engine::BytesTaken;
+use crate::ir::interpreter::BytesTaken;
 use crate::report::model::Property;
 use crate::report::wording;
 

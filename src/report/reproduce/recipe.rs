@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{BytesTaken, Counterexample, Input, InputSource};
+use crate::engine::{Counterexample, Input, InputSource};
+use crate::ir::interpreter::BytesTaken;
 use crate::ir::{Architecture, Function, FunctionId, Linkage, Operation, Origin, Program, Target, Type, Variable};
 
 /// How the entry's program is compiled. Paths are absolute.
