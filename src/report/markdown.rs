@@ -94,11 +94,12 @@ fn code(text: &str) -> String {
 fn escape(text: &str) -> String {
     let mut escaped = String::new();
     for letter in wording::harmless(text).chars() {
-        if letter.is_ascii_punctuation() && !",;=()/'\"%?".contains(letter) {
+        if letter.is_ascii_punctuation() && !".,:;+-=()/'\"%?!".contains(letter) {
             escaped += &format!("&#{};", u32::from(letter));
         } else {
             escaped.push(letter);
         }
     }
-    escaped
+    // These would start a link.
+    escaped.replace("://", "&#58;//").replace("www.", "www&#46;")
 }
