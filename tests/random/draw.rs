@@ -244,14 +244,23 @@ impl Drawer {
     fn call(&mut self) -> Action {
         let function = self.rng.usize(..self.program.functions.len());
         let count = self.program.functions[function].parameters.len();
-        Action::Call { to: self.scalar_except(&[]), function, arguments: (0..count).map(|_| self.expression(1)).collect() }
+        Action::Call {
+            to: self.scalar_except(&[]),
+            function,
+            arguments: (0..count).map(|_| self.expression(1)).collect(),
+        }
     }
 
     fn assignment(&mut self, context: &Context) -> Action {
-        let place = if self.rng.u8(..3) == 0 { self.place() } else { Place::Scalar(self.scalar_except(&context.counters)) };
+        let place =
+            if self.rng.u8(..3) == 0 { self.place() } else { Place::Scalar(self.scalar_except(&context.counters)) };
         let old = Expression::Read(place.clone());
         let operator = if self.rng.u8(..4) == 0 { Operator::Subtract } else { Operator::Add };
-        let moved = binary(operator, old.clone(), if self.rng.u8(..3) == 0 { self.expression(1) } else { int(self.rng.i128(1..4)) });
+        let moved = binary(
+            operator,
+            old.clone(),
+            if self.rng.u8(..3) == 0 { self.expression(1) } else { int(self.rng.i128(1..4)) },
+        );
         let limit = int(self.rng.i128(2..40));
         let value = match self.rng.u8(..10) {
             0..=3 => moved,

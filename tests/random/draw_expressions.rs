@@ -88,7 +88,11 @@ impl Drawer {
             3 => binary(ShiftRight, a, self.below(5)),
             4 => Expression::Cast(any_type(&mut self.rng), Box::new(a)),
             5 => Expression::Conditional(Box::new([self.comparison(), a, b])),
-            _ => binary([Add, Add, Add, Subtract, Subtract, Multiply, Multiply, And, Or, Xor][self.rng.usize(..10)], a, b),
+            _ => binary(
+                [Add, Add, Add, Subtract, Subtract, Multiply, Multiply, And, Or, Xor][self.rng.usize(..10)],
+                a,
+                b,
+            ),
         }
     }
 

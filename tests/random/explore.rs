@@ -68,7 +68,10 @@ impl Explorer<'_> {
                 jumps.extend(states.into_iter().map(|state| (*jump, state)));
                 Vec::new()
             }
-            _ => states.into_iter().flat_map(|state| self.run_simple(statement, state).unwrap_or_else(|| self.fail(statement.label))).collect(),
+            _ => states
+                .into_iter()
+                .flat_map(|state| self.run_simple(statement, state).unwrap_or_else(|| self.fail(statement.label)))
+                .collect(),
         }
     }
 
@@ -213,7 +216,9 @@ impl Explorer<'_> {
             Expression::Binary(Operator::Either, a, b) => (value(a)? != 0 || value(b)? != 0).into(),
             Expression::Binary(operator @ (Operator::ShiftLeft | Operator::ShiftRight), a, b) => {
                 let (bits, a, count) = (self.program.type_of(expression).bits, value(a)?, value(b)?);
-                (0..bits.into()).contains(&count).then(|| if *operator == Operator::ShiftLeft { a << count } else { a >> count })?
+                (0..bits.into())
+                    .contains(&count)
+                    .then(|| if *operator == Operator::ShiftLeft { a << count } else { a >> count })?
             }
             Expression::Binary(operator, a, b) => {
                 let ty = self.program.type_of(a).common(self.program.type_of(b));
@@ -224,7 +229,8 @@ impl Explorer<'_> {
     }
 
     fn arithmetic(&self, operator: Operator, ty: Type, a: i128, b: i128) -> Option<i128> {
-        let fitting = |exact: i128| (!(self.program.is_checked && ty.signed) || ty.convert(exact) == exact).then_some(exact);
+        let fitting =
+            |exact: i128| (!(self.program.is_checked && ty.signed) || ty.convert(exact) == exact).then_some(exact);
         match operator {
             Operator::Add => fitting(a + b),
             Operator::Subtract => fitting(a - b),

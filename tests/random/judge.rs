@@ -50,7 +50,9 @@ fn fault(on_line: &[&Value], label: Label, truth: &Truth) -> Option<String> {
         let is_reached = property["kind"] == "assertion" && truth.values.contains_key(&label);
         match property["verdict"].as_str().unwrap() {
             "violated" if !fails => Some("cannot fail, but is violated".to_owned()),
-            "proved" if is_reached && property["reachable"] == false => Some("is reached, but is unreachable".to_owned()),
+            "proved" if is_reached && property["reachable"] == false => {
+                Some("is reached, but is unreachable".to_owned())
+            }
             "unknown" if reason.contains("bug") => Some(format!("trips a check of kiki's own: {reason}")),
             "violated" | "proved" | "unknown" => None,
             other => Some(format!("takes no guess, but is {other}: {reason}")),

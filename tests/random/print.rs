@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::program::{
-    Action, Condition, Expression, Function, Jump, Kind, Label, Loop, Operator, Place, Program, Statement, Type, Variable,
+    Action, Condition, Expression, Function, Jump, Kind, Label, Loop, Operator, Place, Program, Statement, Type,
+    Variable,
 };
 
 const PRELUDE: &str = "#include <assert.h>
@@ -99,7 +100,9 @@ impl Printer<'_> {
             let values = variable.initial.iter().map(i128::to_string).collect::<Vec<_>>().join(", ");
             let text = match variable.kind {
                 _ if variable.owner != owner || parameters.contains(&index) => continue,
-                Kind::Scalar(ty) => format!("{} = {};", self.scalar(index), constant(ty.promoted(), variable.initial[0])),
+                Kind::Scalar(ty) => {
+                    format!("{} = {};", self.scalar(index), constant(ty.promoted(), variable.initial[0]))
+                }
                 Kind::Array(length) => format!("{element} v{index}[{length}] = {{{values}}};"),
                 Kind::Record => format!("struct record v{index} = {{{values}}};"),
                 Kind::Pointer(target) => format!("{element} *v{index} = v{target};"),
@@ -198,7 +201,9 @@ impl Printer<'_> {
             Action::Jump(Jump::Return) => format!("return {}", self.result),
             Action::Jump(Jump::ToStart(block)) => format!("goto start{block}"),
             Action::Jump(Jump::ToEnd(block)) => format!("goto end{block}"),
-            Action::Probe(_) | Action::If(..) | Action::Loop(_) | Action::Block(_) => unreachable!("{action:?} is no simple statement of C"),
+            Action::Probe(_) | Action::If(..) | Action::Loop(_) | Action::Block(_) => {
+                unreachable!("{action:?} is no simple statement of C")
+            }
         }
     }
 
@@ -211,7 +216,11 @@ impl Printer<'_> {
     }
 
     fn record(&self, variable: Variable) -> String {
-        if self.program.variables[variable].kind == Kind::Record { format!("v{variable}") } else { format!("(*v{variable})") }
+        if self.program.variables[variable].kind == Kind::Record {
+            format!("v{variable}")
+        } else {
+            format!("(*v{variable})")
+        }
     }
 
     fn place(&self, place: &Place) -> String {

@@ -115,14 +115,23 @@ pub struct Statement {
 pub enum Action {
     Assign(Place, Expression),
     /// An input in an inclusive range, got by an assumption or else by a remainder.
-    Input { to: Place, least: i128, greatest: i128, by_assumption: bool },
+    Input {
+        to: Place,
+        least: i128,
+        greatest: i128,
+        by_assumption: bool,
+    },
     Point(Variable, Place),
     /// A pointer to a record is aimed at a record, or where another such pointer is.
     Aim(Variable, Variable),
     /// A pointer of either kind gets a new object full of zeros.
     Allocate(Variable),
     CopyRecord(Variable, Variable),
-    Call { to: Variable, function: usize, arguments: Vec<Expression> },
+    Call {
+        to: Variable,
+        function: usize,
+        arguments: Vec<Expression>,
+    },
     Assume(Expression),
     Assert(Expression),
     /// Only notes the values of a term, from which an assertion is made.
@@ -190,7 +199,9 @@ impl Program {
         match expression {
             Expression::Constant(ty, _) | Expression::Cast(ty, _) => *ty,
             Expression::Read(place) => self.type_at(place),
-            Expression::SamePointer(..) | Expression::Binary(Less | AtMost | Equal | Unequal | Both | Either, ..) => Type::INT,
+            Expression::SamePointer(..) | Expression::Binary(Less | AtMost | Equal | Unequal | Both | Either, ..) => {
+                Type::INT
+            }
             Expression::Binary(ShiftLeft | ShiftRight, a, _) => self.type_of(a).promoted(),
             Expression::Binary(_, a, b) => self.type_of(a).common(self.type_of(b)),
             Expression::Conditional(parts) => self.type_of(&parts[1]).common(self.type_of(&parts[2])),

@@ -23,6 +23,8 @@ mod oracle;
 mod pointers;
 mod record;
 mod skip;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use buffers::BytesTaken;
