@@ -34,6 +34,24 @@ impl<'a> Budget<'a> {
         self.spent >= self.limit
     }
 
+    /// `None` once it is spent.
+    pub fn check(&mut self) -> Option<()> {
+        (!self.is_spent()).then_some(())
+    }
+
+    /// Gives a piece of work at most this much of what is left.
+    pub fn share<T>(&mut self, ticks: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let limit = self.limit;
+        self.limit = limit.min(self.spent.saturating_add(ticks));
+        let result = work(self);
+        self.limit = limit;
+        result
+    }
+
+    pub fn ticks_spent(&self) -> u64 {
+        self.spent
+    }
+
     pub fn ticks_left(&self) -> u64 {
         self.limit.saturating_sub(self.spent)
     }

@@ -14,12 +14,13 @@ mod sat;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod word;
 
 use crate::deadline::Deadline;
 use budget::Budget;
 pub use ieee::Rounding;
 pub use model::Model;
-use refine::BitSolver;
+use refine::Refiner;
 pub use terms::{Array, FloatKind, Kind, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,20 +47,19 @@ enum Decision {
 
 /// All queries of one solver are about one [`Terms`].
 pub struct Solver {
-    bits: BitSolver,
-    accelerated: bool,
+    refiner: Refiner,
     core: Vec<Term>,
     work: u64,
 }
 
 impl Solver {
     pub fn new(backend: Backend) -> Self {
-        Self { bits: BitSolver::new(backend), accelerated: false, core: Vec::new(), work: 0 }
+        Self { refiner: Refiner::new(backend), core: Vec::new(), work: 0 }
     }
 
     /// Whether word-level methods are tried beside SAT.
     pub fn set_accelerated(&mut self, accelerated: bool) {
-        self.accelerated = accelerated;
+        self.refiner.set_accelerated(accelerated);
     }
 
     /// Whether the conjuncts can all hold. Nothing is asserted for good. A unit of `effort` is about a microsecond, and
@@ -68,7 +68,7 @@ impl Solver {
         let mut budget = Budget::new(effort, deadline);
         let decision = match conjuncts.iter().find(|&&conjunct| terms.as_constant(conjunct) == Some(0)) {
             Some(&falsehood) => Some(Decision::Core(vec![falsehood])),
-            None => self.bits.check(terms, conjuncts, &mut budget),
+            None => self.refiner.check(terms, conjuncts, &mut budget),
         };
         self.work = self.work.saturating_add(budget.units_spent().max(1));
         match decision {

@@ -53,9 +53,24 @@ impl Model {
         conjuncts.iter().all(|&conjunct| self.holds(terms, conjunct))
     }
 
-    /// Keeps the memo, so no term that has been evaluated may depend on this byte.
-    pub(super) fn define_byte(&mut self, array: Array, index: u128, byte: u8) {
-        self.bytes.insert((array, index), byte);
+    /// Gives the bytes of a read at this index a value. Terms already evaluated keep theirs.
+    pub(super) fn store(&mut self, terms: &Terms, read: Term, index: u128, value: u128) {
+        if let (Kind::Read(array), [index_term, ..]) = terms.view(read) {
+            for (place, byte) in (0..terms.width(read) / 8).zip(value.to_le_bytes()) {
+                self.bytes.insert((array, index.wrapping_add(place.into()) & mask(terms.width(index_term))), byte);
+            }
+        }
+    }
+
+    /// The same variables and bytes, with nothing evaluated.
+    pub(super) fn without_values(&self) -> Self {
+        self.pretending([])
+    }
+
+    /// A copy in which these terms have these values, whatever their operands say.
+    pub(super) fn pretending(&self, values: impl IntoIterator<Item = (Term, u128)>) -> Self {
+        let memo = RefCell::new(values.into_iter().collect());
+        Self { variables: self.variables.clone(), bytes: self.bytes.clone(), memo }
     }
 
     fn evaluate(&self, terms: &Terms, term: Term, node: &Node, values: [u128; 3]) -> u128 {

@@ -20,6 +20,8 @@ const MOST_EAGER_CELLS: usize = 150;
 #[derive(Default)]
 pub struct Blaster {
     pub circuit: Circuit,
+    /// Whether algebraic equations count as costly.
+    pub postpones_equations: bool,
     words: FxHashMap<Term, Box<[Lit]>>,
     /// For each postponed operator, the lemma that gives its bits their meaning, once that has been built.
     definitions: FxHashMap<Term, Option<Lit>>,
@@ -66,6 +68,10 @@ impl Blaster {
         lemma
     }
 
+    pub fn equality(&mut self, a: Term, b: Term) -> Lit {
+        self.circuit.equal(&self.words[&a], &self.words[&b])
+    }
+
     /// The lemma that two reads of one array agree where they overlap, if the second starts `distance` bytes later.
     pub fn congruence(&mut self, terms: &Terms, first: Term, second: Term, distance: usize) -> Lit {
         let [start, later] = [first, second].map(|read| &self.words[&terms.operands(read)[0]]);
@@ -81,6 +87,7 @@ impl Blaster {
         let open = |term| self.bits(term).iter().filter(|bit| !bit.is_constant()).count();
         match kind {
             Kind::Mul | Kind::Udiv | Kind::Urem | Kind::Sdiv | Kind::Srem => open(a) * open(b) > MOST_EAGER_CELLS,
+            Kind::Eq => self.postpones_equations && terms.is_algebraic(term),
             Kind::Float(FloatKind::Add | FloatKind::Sub | FloatKind::Mul | FloatKind::Div | FloatKind::Sqrt) => true,
             _ => false,
         }

@@ -8,6 +8,10 @@ const MOST_CHOICES: u8 = 16;
 /// A sum that needs more adders than this is not taken apart again, which keeps building a long sum linear.
 pub const MOST_ADDERS: u32 = 12;
 
+/// Equations with fewer unknowns or bits are easy for SAT.
+const FEWEST_ALGEBRAIC_UNKNOWNS: u8 = 3;
+const NARROWEST_ALGEBRAIC: u32 = 4;
+
 #[derive(Clone, Copy)]
 pub struct Facts {
     low: u128,
@@ -17,12 +21,14 @@ pub struct Facts {
     choices: u8,
     /// The shifted copies of atoms that make up the term as a sum.
     adders: u8,
+    /// The most unknowns that are added up in it on any one path; a product of unknowns counts as many.
+    unknowns: u8,
 }
 
 impl Facts {
     pub fn of(terms: &Terms, node: &Node) -> Self {
         let known = terms.facts.borrow();
-        let blank = Self { low: 0, high: 0, trailing_zeros: 0, choices: u8::MAX, adders: 1 };
+        let blank = Self { low: 0, high: 0, trailing_zeros: 0, choices: u8::MAX, adders: 1, unknowns: 0 };
         let operands = [0, 1, 2].map(|place| node.operands().get(place).map_or(blank, |term| known[term.index()]));
         let from = node.operands().first().map_or(0, |&operand| terms.width(operand));
         let (low, high) = range(node, from, operands).unwrap_or((0, mask(node.width)));
@@ -39,8 +45,17 @@ impl Facts {
             Kind::Mul if b.choices == 1 => adders_for(b.low, node.width) as u8,
             _ => 1,
         };
+        let unknowns = match node.kind {
+            Kind::Constant(_) => 0,
+            Kind::Add => a.unknowns.saturating_add(b.unknowns),
+            Kind::Mul if b.choices != 1 => u8::MAX,
+            Kind::Mul | Kind::Zext | Kind::Sext | Kind::Extract(0) => a.unknowns,
+            Kind::Ite => b.unknowns.max(c.unknowns),
+            Kind::Eq if from >= NARROWEST_ALGEBRAIC => a.unknowns.saturating_add(b.unknowns),
+            _ => 1,
+        };
         let trailing_zeros = trailing_zeros(node, from, operands).min(node.width) as u8;
-        Self { low, high, trailing_zeros, choices, adders }
+        Self { low, high, trailing_zeros, choices, adders, unknowns }
     }
 
     pub fn only_value(&self, width: u32) -> Option<u128> {
@@ -117,11 +132,16 @@ impl Terms {
         self.range(term).1 < sign_bit(self.width(term))
     }
 
+    /// Whether it is an equation between products or long sums.
+    pub fn is_algebraic(&self, term: Term) -> bool {
+        self.kind(term) == Kind::Eq && self.facts.borrow()[term.index()].unknowns >= FEWEST_ALGEBRAIC_UNKNOWNS
+    }
+
     pub(super) fn is_choice(&self, term: Term) -> bool {
         (2..=MOST_CHOICES).contains(&self.facts.borrow()[term.index()].choices)
     }
 
-    pub(super) fn is_short_sum(&self, term: Term) -> bool {
+    pub fn is_short_sum(&self, term: Term) -> bool {
         u32::from(self.facts.borrow()[term.index()].adders) <= MOST_ADDERS
     }
 }

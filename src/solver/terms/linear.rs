@@ -10,7 +10,7 @@ use super::{Kind, Term, Terms};
 use crate::solver::bits::mask;
 
 /// Atoms in order, with coefficients that are not zero.
-pub(super) type Summands = SmallVec<[(Term, u128); 8]>;
+pub type Summands = SmallVec<[(Term, u128); 8]>;
 
 impl Terms {
     pub fn add(&self, a: Term, b: Term) -> Term {
@@ -85,7 +85,7 @@ impl Terms {
     }
 
     /// The linear form of a weighted sum of terms.
-    pub(super) fn summands(&self, width: u32, parts: &[(Term, u128)]) -> Summands {
+    pub fn summands(&self, width: u32, parts: &[(Term, u128)]) -> Summands {
         let mut pending = Summands::from_slice(parts);
         let mut found = Summands::new();
         while let Some((term, factor)) = pending.pop() {

@@ -145,6 +145,10 @@ impl Terms {
             (Kind::Not, [inner, ..]) => return self.ite(inner, b, a),
             // a == b ? a : b = b
             (Kind::Eq, [x, y, _]) if (x, y) == (a, b) || (x, y) == (b, a) => return b,
+            // x == k ? k + l : x + l = x + l
+            (Kind::Eq, [x, k, _]) if self.as_constant(a).is_some() && self.value_at(b, x, k) == self.as_constant(a) => {
+                return b;
+            }
             _ => {}
         }
         let (a, b) = (self.branch(a, condition, true), self.branch(b, condition, false));
@@ -170,6 +174,12 @@ impl Terms {
             _ if term == condition => self.truth(holds),
             _ => term,
         }
+    }
+
+    /// The value of `x + l` where `x` is the constant `k`.
+    fn value_at(&self, sum: Term, x: Term, k: Term) -> Option<u128> {
+        let (base, offset) = self.split_constant(sum);
+        self.as_constant(k).filter(|_| base == Some(x)).map(|k| k.wrapping_add(offset) & mask(self.width(sum)))
     }
 
     fn are_opposite(&self, a: Term, b: Term) -> bool {

@@ -1,11 +1,12 @@
 //! The solver against references that share none of its reasoning: evaluation without rewriting, enumeration of all
 //! assignments, and the hardware.
 
-mod drawn;
+pub mod drawn;
 mod floats;
 mod operators;
 mod queries;
 mod rewriting;
+pub mod word_level;
 
 use super::blast::Blaster;
 use super::circuit::{Gate, Lit};

@@ -10,6 +10,7 @@ use crate::solver::{Answer, Backend, Solver, Term, Terms};
 fn assert_drawn_queries_are_decided_rightly(backend: Backend, seeds: u64) {
     for seed in 0..seeds {
         let (mut pool, mut solver) = (Pool::new(seed, [3, 3, 2]), Solver::new(backend));
+        solver.set_accelerated(seed % 2 == 1);
         let mut conditions = Vec::new();
         for _ in 0..25 {
             let width = [3, 4, 16][pool.rng.usize(..3)];
@@ -31,7 +32,7 @@ fn assert_drawn_queries_are_decided_rightly(backend: Backend, seeds: u64) {
 
 #[test]
 fn the_incremental_solver_agrees_with_enumeration() {
-    assert_drawn_queries_are_decided_rightly(Backend::Incremental, 400);
+    assert_drawn_queries_are_decided_rightly(Backend::Incremental, 1000);
 }
 
 #[test]

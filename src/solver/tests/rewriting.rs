@@ -36,6 +36,7 @@ fn sums_are_canonical() {
     assert_eq!(t.sub(t.add(x, t.mul(k(4), y)), x), t.shl(y, k(2)));
     assert_eq!(t.eq(t.add(x, k(1)), t.add(x, k(2))), t.truth(false));
     assert_eq!(t.eq(t.sub(x, y), k(0)), t.eq(x, y));
+    assert_eq!(t.ite(t.eq(x, k(2)), k(7), t.add(x, k(5))), t.add(x, k(5)));
     assert_eq!(t.split_constant(t.add(t.add(x, k(7)), y)), (Some(t.add(x, y)), 7));
 }
 

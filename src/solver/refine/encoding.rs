@@ -1,0 +1,94 @@
+//! The circuit of all queries so far with its SAT back end, where every gate is charged to a budget.
+
+use rustc_hash::FxHashSet;
+
+use super::lemmas::Lemmas;
+use crate::solver::blast::Blaster;
+use crate::solver::budget::Budget;
+use crate::solver::circuit::Lit;
+use crate::solver::sat::{Cdcl, Query, Sat, Splr, Verdict};
+use crate::solver::word::Premise;
+use crate::solver::{Backend, Term, Terms};
+
+const TICKS_PER_GATE: usize = 60;
+const TICKS_PER_TERM: usize = 150;
+/// Below this many gates, dead ones are not worth a fresh start.
+const FIRST_CENSUS: usize = 200_000;
+
+pub struct Encoding {
+    pub blaster: Blaster,
+    pub lemmas: Lemmas,
+    sat: Box<dyn Sat>,
+    /// The conjuncts asked about since the last census.
+    recent: FxHashSet<Term>,
+    next_census: usize,
+}
+
+impl Encoding {
+    pub fn new(backend: Backend) -> Self {
+        let sat: Box<dyn Sat> = match backend {
+            Backend::Incremental => Box::new(Cdcl::default()),
+            Backend::Splr => Box::new(Splr::default()),
+        };
+        let (blaster, lemmas, recent) = Default::default();
+        Self { blaster, lemmas, sat, recent, next_census: FIRST_CENSUS }
+    }
+
+    /// Looks each time the circuit has grown by half, at the terms that were used meanwhile.
+    pub fn is_mostly_dead(&mut self, terms: &Terms, conjuncts: &[Term]) -> bool {
+        self.recent.extend(conjuncts);
+        let gates = self.blaster.circuit.gates().len();
+        if gates < self.next_census {
+            return false;
+        }
+        self.next_census = gates + gates / 2;
+        let recent: Vec<Term> = self.recent.drain().collect();
+        2 * terms.cone(&recent).len() < self.blaster.term_count()
+    }
+
+    /// Builds gates, unless the budget is spent.
+    pub fn build<T>(&mut self, budget: &mut Budget, build: impl FnOnce(&mut Blaster) -> T) -> Option<T> {
+        budget.check()?;
+        let gates = self.blaster.circuit.gates().len();
+        let built = build(&mut self.blaster);
+        budget.spend(TICKS_PER_TERM + TICKS_PER_GATE * (self.blaster.circuit.gates().len() - gates));
+        Some(built)
+    }
+
+    pub fn blast(&mut self, terms: &Terms, roots: &[Term], budget: &mut Budget) -> Option<()> {
+        for term in terms.cone_until(roots, |term| self.blaster.knows(term)) {
+            self.build(budget, |blaster| blaster.blast(terms, term))?;
+        }
+        Some(())
+    }
+
+    /// Keeps the lemma that the premises do not all hold.
+    pub fn forbid(&mut self, terms: &Terms, premises: &[Premise], budget: &mut Budget) -> Option<Lit> {
+        let (mut about, mut bits) = (Vec::new(), Vec::new());
+        for &premise in premises {
+            bits.push(match premise {
+                Premise::Is(condition, value) => {
+                    self.blast(terms, &[condition], budget)?;
+                    about.push(condition);
+                    self.blaster.bits(condition)[0].flipped_if(!value)
+                }
+                Premise::Equal(a, b) => {
+                    self.blast(terms, &[a, b], budget)?;
+                    self.build(budget, |blaster| blaster.equality(a, b))?
+                }
+            });
+        }
+        let lemma = !self.build(budget, |blaster| blaster.circuit.all(&bits))?;
+        self.lemmas.keep(about, lemma);
+        Some(lemma)
+    }
+
+    pub fn solve(&mut self, assumptions: &[Lit], lemmas: &[Lit], budget: &mut Budget) -> Verdict {
+        self.sat.solve(Query { circuit: &self.blaster.circuit, assumptions, lemmas }, budget)
+    }
+
+    /// A term's bits in the assignment just found.
+    pub fn assigned(&self, term: Term) -> u128 {
+        self.blaster.bits(term).iter().rev().fold(0, |value, &bit| value << 1 | u128::from(self.sat.value(bit)))
+    }
+}
