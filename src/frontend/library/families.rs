@@ -29,12 +29,12 @@ pub fn inexact_math() -> String {
 
 pub fn unsupported() -> String {
     write(&UNSUPPORTED, |construct, name| {
-        let result = match name {
-            "fmemopen" | "open_memstream" | "fopencookie" => "FILE *",
-            _ if name.contains("longjmp") => "void ",
-            _ => "int ",
+        let (result, ending) = match name {
+            "fmemopen" | "open_memstream" | "fopencookie" => ("FILE *", "return any_result() ? library_text() : 0;"),
+            _ if name.contains("longjmp") => ("void", ""),
+            _ => ("int", "return any_result();"),
         };
-        format!("{result}{name}(void) {{ __kiki_unsupported(\"{construct}\"); __kiki_stop(); }}\n")
+        format!("{result} {name}(void) {{ __kiki_unsupported(\"{construct}\"); {ending} }}\n")
     })
 }
 

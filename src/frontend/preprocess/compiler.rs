@@ -70,8 +70,6 @@ impl Compiler {
     /// Our headers go after the project's own and ahead of the system's.
     pub(super) fn include_arguments(&self, flags: &Flags, directory: &Path) -> Vec<OsString> {
         let mut arguments = vec!["-isystem".into(), self.header_directory().into()];
-        // `__FILE__`, and with it the cache's keys, must not depend on where the repository lies.
-        arguments.push(format!("-fmacro-prefix-map={}/=", directory.display()).into());
         for include in &flags.includes {
             let (option, path) = match include {
                 Include::Directory(path) => ("-I", directory.join(path)),

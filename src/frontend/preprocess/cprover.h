@@ -9,5 +9,3 @@ _Bool __CPROVER_isnand(double), __CPROVER_isinfd(double), __CPROVER_isfinited(do
 _Bool __CPROVER_isnanf(float), __CPROVER_isinff(float), __CPROVER_isfinitef(float);
 double __CPROVER_fabs(double);
 float __CPROVER_fabsf(float);
-void __CPROVER_cover(_Bool), __CPROVER_atomic_begin(void), __CPROVER_atomic_end(void);
-void __CPROVER_printf(const char *, ...), __CPROVER_input(const char *, ...), __CPROVER_output(const char *, ...);

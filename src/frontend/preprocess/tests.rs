@@ -137,6 +137,8 @@ fn a_silent_macro_is_reported_until_it_is_named() {
     project.options.assert_macros.push("MY_ASSERT".into());
     assert!(silent(&project).is_empty());
     assert_eq!(project.calls("a.c", code), ["a.c:6:17 __kiki_assert((x!=(-1)),\"x!=EOF\")"]);
+    project.write("a.h", "#pragma pop_macro(\"A\")\n");
+    assert!(project.read("a.c", format!("#include \"a.h\"\n{code}")).unwrap_err().file.ends_with("a.h"));
     let default = "#ifndef MY_ASSERT\n#define MY_ASSERT(c)\n#endif\nvoid f(int x) { MY_ASSERT(x); }";
     assert_eq!(project.calls("a.c", default), ["a.c:4:17 __kiki_assert((x),\"x\")"]);
 }

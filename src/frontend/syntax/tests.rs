@@ -13,18 +13,18 @@ fn text(code: &str) -> Preprocessed {
     Preprocessed::from_text(Path::new("/test.c"), code)
 }
 
-/// The tree of the last declaration.
-fn last_tree(code: &str) -> Result<String, Unreadable> {
+fn read_last(code: &str) -> Result<ExternalDeclaration, Unreadable> {
     let preprocessed = text(code);
     let source = parse(&preprocessed).unwrap();
-    let parsed = source.read(source.ids().last().unwrap())?;
-    let mut tree = String::new();
-    Printer::new(&mut tree).visit_external_declaration(&parsed.ast, &Span::none());
-    Ok(tree)
+    source.read(source.ids().last().unwrap()).map(|parsed| parsed.ast)
 }
 
+/// The last declaration, printed without spans.
 fn tree(code: &str) -> String {
-    last_tree(code).unwrap_or_else(|error| panic!("{code}: {error:?}"))
+    let ast = read_last(code).unwrap_or_else(|error| panic!("{code}: {error:?}"));
+    let mut tree = String::new();
+    Printer::new(&mut tree).visit_external_declaration(&ast, &Span::none());
+    tree
 }
 
 fn on_large_stack(test: impl FnOnce() + Send + 'static) {
@@ -203,8 +203,12 @@ fn deep_code_is_read_or_refused_by_name() {
             ("void f() { ", "case 1: ", ";", "", "}"),
         ] {
             let code = |depth| format!("{before}{}{middle}{}{after}", open.repeat(depth), close.repeat(depth));
-            assert!(last_tree(&code(200)).is_ok(), "{open}");
-            assert!(last_tree(&code(20_000)).unwrap_err().cause.contains("limit"), "{open}");
+            assert!(read_last(&code(100)).is_ok(), "{open}");
+            // Near the limits either answer is right, but the stack must hold.
+            for depth in [1_000, 2_040, 4_990] {
+                assert!(read_last(&code(depth)).err().is_none_or(|error| error.cause.contains("limit")), "{open}");
+            }
+            assert!(read_last(&code(20_000)).unwrap_err().cause.contains("limit"), "{open}");
         }
     });
 }

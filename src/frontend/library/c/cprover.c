@@ -37,11 +37,3 @@ _Bool __CPROVER_isfinited(double x) { return finite(x); }
 _Bool __CPROVER_isfinitef(float x) { return finitef(x); }
 double __CPROVER_fabs(double x) { return fabs(x); }
 float __CPROVER_fabsf(float x) { return fabsf(x); }
-
-/* These only shape CBMC's reports, or its threads. */
-void __CPROVER_cover(_Bool condition) {}
-void __CPROVER_printf(const char *format, ...) {}
-void __CPROVER_input(const char *name, ...) {}
-void __CPROVER_output(const char *name, ...) {}
-void __CPROVER_atomic_begin(void) {}
-void __CPROVER_atomic_end(void) {}

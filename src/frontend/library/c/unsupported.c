@@ -1,13 +1,16 @@
 /* What kiki does not model. Reaching any of it makes what follows unknown. Jumps are listed in `families.rs`. */
 
+/* So that no branch on the result looks dead. */
+static int any_result(void) { return __kiki_guess("what an unsupported function returns", 0); }
+
 int pthread_create(void *thread, const void *attributes, void *(*start)(void *), void *argument) {
     __kiki_unsupported("a thread", start, argument);
-    return 0;
+    return any_result();
 }
 
 int thrd_create(void *thread, int (*start)(void *), void *argument) {
     __kiki_unsupported("a thread", start, argument);
-    return 0;
+    return any_result();
 }
 
 typedef void (*handler)(int);
@@ -23,15 +26,16 @@ handler signal(int number, handler action) {
 
 int sigaction(int number, const void *action, void *previous) {
     __kiki_unsupported("a signal handler", action, previous);
-    return 0;
+    return any_result();
 }
 
 int fesetround(int mode) {
-    if (mode != 0) __kiki_unsupported("a rounding mode other than to nearest");
-    return 0;
+    if (mode == 0) return 0;
+    __kiki_unsupported("a rounding mode other than to nearest");
+    return any_result();
 }
 
 int fesetenv(const void *environment) {
     __kiki_unsupported("a change of the floating-point environment");
-    return 0;
+    return any_result();
 }

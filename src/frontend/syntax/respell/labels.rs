@@ -86,7 +86,7 @@ impl Walker<'_, '_> {
         self.check_limit(self.labels.comparisons, MAX_COMPARISONS, "computed gotos times their targets")?;
         let jump = |(index, label)| format!("if ({TARGET} == &{ADDRESSES}[{index}]) goto {label};");
         let jumps: String = self.labels.addressed.iter().enumerate().map(jump).collect();
-        self.append(&format!("{jumps} __kiki_unsupported(\"a computed goto to no label\"); __kiki_stop(); }}"));
+        self.append(&format!("{jumps} __kiki_unsupported(\"a computed goto to no label\"); }}"));
         Ok(())
     }
 }

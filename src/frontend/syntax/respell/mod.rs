@@ -32,8 +32,9 @@ const MAX_DERIVATIONS: u32 = 256;
 const MAX_CHAIN: u32 = 5_000;
 /// lang-c reads some parameter lists twice, and so the innermost of n up to 2^n times.
 const MAX_PARAMETER_NESTING: u32 = 10;
-/// lang-c copies an operand once for each expression around it. This bounds the tokens copied.
-const MAX_COPIED_TOKENS: u64 = 4_000_000;
+/// lang-c copies an operand once for each expression around it. This bounds the copies beyond the free ones.
+const MAX_COPIED_TOKENS: u64 = 500_000;
+const FREE_COPIES: u32 = 24;
 
 pub struct Refusal {
     pub at: usize,
@@ -201,7 +202,7 @@ impl<'w, 'a> Walker<'w, 'a> {
     fn write(&mut self, text: &str, origin: usize) {
         if let Some(output) = &mut self.output {
             output.push(text, origin);
-            self.load.copied_tokens += u64::from(self.load.expression_nesting.saturating_sub(1));
+            self.load.copied_tokens += u64::from(self.load.expression_nesting.saturating_sub(FREE_COPIES));
         }
     }
 
