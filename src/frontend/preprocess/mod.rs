@@ -151,10 +151,6 @@ fn needs_preprocessor(bytes: &[u8]) -> bool {
 fn tidy(text: &str, headers: &Path) -> String {
     let headers = headers.to_string_lossy();
     let mut tidied = String::with_capacity(text.len());
-    if text.contains("__CPROVER_") {
-        // Harnesses call CBMC's built-in functions without declaring them.
-        tidied.push_str(include_str!("cprover.h"));
-    }
     for line in text.split_inclusive('\n') {
         match macros::subject(line) {
             Some((name, definition)) if macros::role(name, definition).is_none() => tidied.push('\n'),

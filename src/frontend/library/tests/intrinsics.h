@@ -17,10 +17,5 @@ long long drawn_guess(void);
     (mode == 0 ? __builtin_rint(x) : mode == 1 ? __builtin_round(x) : mode == 2 ? __builtin_floor(x) \
      : mode == 3 ? __builtin_ceil(x) : __builtin_trunc(x))
 
-/* A plain compiler cannot answer these, and no compared model asks. */
+/* Only `realloc` asks, and it is not compared. */
 #define __kiki_object_size(pointer) (__builtin_trap(), 0)
-#define __kiki_offset __kiki_object_size
-#define __kiki_sized __kiki_object_size
-#define __kiki_live __kiki_object_size
-#define __kiki_writable __kiki_object_size
-#define __kiki_same_object(left, right) (__builtin_trap(), 0)
