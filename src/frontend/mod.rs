@@ -1,23 +1,73 @@
-//! The frontend layer.
+//! From C text to the IR: `preprocess`, `syntax`, `select`, `check` and `lower`, in that order.
+//!
+//! Every construct is modelled exactly, becomes a named guess, or becomes an unsupported operation.
 
+mod check;
 pub mod library;
+mod lower;
 mod preprocess;
+mod select;
+mod survey;
 mod syntax;
+mod tree;
+mod types;
 
 pub use preprocess::{Compiler, Define, Diagnostic, Flags, Include, Options, Preprocessed, preprocess, read_source};
 
 use crate::deadline::Deadline;
 use crate::ir::{FunctionId, Location, Program};
 
+/// One file. What it only declares is an unseen function, or a global with no initial content.
 pub struct Unit {
     pub program: Program,
+    /// Defined outside system headers.
     pub own_functions: Vec<FunctionId>,
+    /// In the order in which they run.
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,
+    /// Macros that look like assertions and expand to nothing.
     pub silent_macros: Vec<(String, Location)>,
 }
 
-pub fn compile(source: &Preprocessed, _: &Options, _: &Deadline) -> Result<Unit, Diagnostic> {
-    let (cause, remedy) = ("this build cannot lower C".into(), "use a later one".into());
-    Err(Diagnostic { file: source.path().to_owned(), line: None, cause, remedy })
+pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> Result<Unit, Diagnostic> {
+    let out_of_time = || Diagnostic {
+        file: text.path().to_owned(),
+        line: None,
+        cause: "time ran out while it was being read".into(),
+        remedy: "raise --max-time".into(),
+    };
+    let source = syntax::parse(text)?;
+    let selection = select::select(&source, deadline).ok_or_else(out_of_time)?;
+    let mut checked = check::Unit::new(&selection, options);
+    for position in 0..selection.declarations.len() {
+        if deadline.has_passed() {
+            return Err(out_of_time());
+        }
+        checked.check(position);
+    }
+    if let Some(error) = checked.has_suspect_code.then(|| text.compiler_error(deadline)).flatten() {
+        return Err(error);
+    }
+    for (name, target) in source.weak_symbols() {
+        checked.weaken(name, target.as_deref());
+    }
+    let file = &checked.file;
+    let program = lower::program(file, &selection, source.files(), options, deadline).ok_or_else(out_of_time)?;
+    Ok(Unit {
+        program,
+        own_functions: file.functions.ids().filter(|id| file.functions[*id].is_own).collect(),
+        constructors: by_priority(file, |function| function.constructor).collect(),
+        destructors: by_priority(file, |function| function.destructor).rev().collect(),
+        silent_macros: source.silent_macros(),
+    })
+}
+
+fn by_priority(
+    file: &tree::File,
+    priority: fn(&tree::Function) -> Option<u32>,
+) -> impl DoubleEndedIterator<Item = FunctionId> {
+    let defined = file.functions.enumerate().filter(|(_, function)| function.is_defined());
+    let mut ranked: Vec<_> = defined.filter_map(|(id, function)| Some((priority(function)?, id))).collect();
+    ranked.sort_unstable();
+    ranked.into_iter().map(|(_, id)| id)
 }
