@@ -86,16 +86,21 @@ fn dispatch(function: &mut Function, entries: &[BlockId]) {
         terminator,
         location,
     };
-    let old_blocks = function.blocks.len();
+    let old_blocks = function.blocks.ids();
     let mut head = entries[0];
     for (index, entry) in entries.iter().enumerate().skip(1) {
         let test = Operation::Binary(Binary::Equal, Operand::Variable(wanted), number(index));
         let branch = Terminator::Branch { condition: Operand::Variable(is_wanted), then: *entry, otherwise: head };
         head = function.blocks.push(block(is_wanted, test, branch));
     }
-    for (index, entry) in entries.iter().enumerate() {
-        let request = function.blocks.push(block(wanted, Operation::Move(number(index)), Terminator::Jump(head)));
-        let edges = function.blocks.iter_mut().take(old_blocks).flat_map(|block| block.terminator.successors_mut());
-        edges.filter(|next| **next == *entry).for_each(|next| *next = request);
+    // Each edge gets a block of its own: one that edges from inside and outside shared would be a new entry.
+    for from in old_blocks {
+        let mut terminator = function.blocks[from].terminator.clone();
+        for next in terminator.successors_mut() {
+            if let Some(index) = entries.iter().position(|entry| entry == next) {
+                *next = function.blocks.push(block(wanted, Operation::Move(number(index)), Terminator::Jump(head)));
+            }
+        }
+        function.blocks[from].terminator = terminator;
     }
 }
