@@ -18,9 +18,10 @@ mod word;
 
 use crate::deadline::Deadline;
 use budget::Budget;
+use circuit::Lit;
 pub use ieee::Rounding;
 pub use model::Model;
-use refine::Refiner;
+use refine::{Refiner, Skeleton};
 pub use terms::{Array, FloatKind, Kind, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +46,20 @@ enum Decision {
     Core(Vec<Term>),
 }
 
+impl Decision {
+    /// The conjuncts whose assumptions failed.
+    fn core(conjuncts: &[Term], assumptions: &[Lit], mut failed: Vec<Lit>) -> Self {
+        failed.sort_unstable();
+        let needed = conjuncts.iter().zip(assumptions).filter(|(_, lit)| failed.binary_search(lit).is_ok());
+        Self::Core(needed.map(|(&conjunct, _)| conjunct).collect())
+    }
+}
+
 /// All queries of one solver are about one [`Terms`].
 pub struct Solver {
+    backend: Backend,
+    /// Present if accelerated.
+    skeleton: Option<Skeleton>,
     refiner: Refiner,
     core: Vec<Term>,
     work: u64,
@@ -54,12 +67,15 @@ pub struct Solver {
 
 impl Solver {
     pub fn new(backend: Backend) -> Self {
-        Self { refiner: Refiner::new(backend), core: Vec::new(), work: 0 }
+        Self { backend, skeleton: None, refiner: Refiner::new(backend, false), core: Vec::new(), work: 0 }
     }
 
     /// Whether word-level methods are tried beside SAT.
     pub fn set_accelerated(&mut self, accelerated: bool) {
-        self.refiner.set_accelerated(accelerated);
+        if accelerated != self.skeleton.is_some() {
+            self.skeleton = accelerated.then(|| Skeleton::new(self.backend));
+            self.refiner = Refiner::new(self.backend, accelerated);
+        }
     }
 
     /// Whether the conjuncts can all hold. Nothing is asserted for good. A unit of `effort` is about a microsecond, and
@@ -68,7 +84,7 @@ impl Solver {
         let mut budget = Budget::new(effort, deadline);
         let decision = match conjuncts.iter().find(|&&conjunct| terms.as_constant(conjunct) == Some(0)) {
             Some(&falsehood) => Some(Decision::Core(vec![falsehood])),
-            None => self.refiner.check(terms, conjuncts, &mut budget),
+            None => self.decide(terms, conjuncts, &mut budget),
         };
         self.work = self.work.saturating_add(budget.units_spent().max(1));
         match decision {
@@ -79,6 +95,15 @@ impl Solver {
             }
             None => Answer::Undecided,
         }
+    }
+
+    fn decide(&mut self, terms: &Terms, conjuncts: &[Term], budget: &mut Budget) -> Option<Decision> {
+        self.skeleton.as_mut().and_then(|skeleton| skeleton.check(terms, conjuncts, budget)).or_else(|| {
+            let before = budget.ticks_spent();
+            let decision = self.refiner.check(terms, conjuncts, budget);
+            self.skeleton.iter_mut().for_each(|skeleton| skeleton.earn(budget.ticks_spent() - before));
+            decision
+        })
     }
 
     /// Conjuncts that were enough for the last refutation.

@@ -17,17 +17,32 @@ use words::{Word, constant, inverted, resized, top};
 /// A multiplier or divider whose operands have more pairs of open bits than this is built only on demand.
 const MOST_EAGER_CELLS: usize = 150;
 
+/// How much gets gates at once.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Detail {
+    /// All but reads, wide multipliers and dividers, and float arithmetic.
+    #[default]
+    CheapOperators,
+    /// Nor the equations that algebra may settle.
+    EasyOperators,
+    /// Words have no bits, and every truth value about them is free.
+    Connectives,
+}
+
 #[derive(Default)]
 pub struct Blaster {
     pub circuit: Circuit,
-    /// Whether algebraic equations count as costly.
-    pub postpones_equations: bool,
+    pub detail: Detail,
     words: FxHashMap<Term, Box<[Lit]>>,
     /// For each postponed operator, the lemma that gives its bits their meaning, once that has been built.
     definitions: FxHashMap<Term, Option<Lit>>,
 }
 
 impl Blaster {
+    pub fn new(detail: Detail) -> Self {
+        Self { detail, ..Self::default() }
+    }
+
     pub fn knows(&self, term: Term) -> bool {
         self.words.contains_key(&term)
     }
@@ -46,6 +61,10 @@ impl Blaster {
 
     /// Its operands must be known.
     pub fn blast(&mut self, terms: &Terms, term: Term) {
+        if self.detail == Detail::Connectives && (terms.width(term) > 1 || terms.is_atom(term)) {
+            self.words.insert(term, self.circuit.inputs((terms.width(term) == 1).into()).into());
+            return;
+        }
         let mut word = if self.is_costly(terms, term) {
             self.definitions.insert(term, None);
             self.circuit.inputs(terms.width(term) as usize)
@@ -87,7 +106,7 @@ impl Blaster {
         let open = |term| self.bits(term).iter().filter(|bit| !bit.is_constant()).count();
         match kind {
             Kind::Mul | Kind::Udiv | Kind::Urem | Kind::Sdiv | Kind::Srem => open(a) * open(b) > MOST_EAGER_CELLS,
-            Kind::Eq => self.postpones_equations && terms.is_algebraic(term),
+            Kind::Eq => self.detail == Detail::EasyOperators && terms.is_algebraic(term),
             Kind::Float(FloatKind::Add | FloatKind::Sub | FloatKind::Mul | FloatKind::Div | FloatKind::Sqrt) => true,
             _ => false,
         }

@@ -1,9 +1,11 @@
 //! The circuit of all queries so far with its SAT back end, where every gate is charged to a budget.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::lemmas::Lemmas;
-use crate::solver::blast::Blaster;
+use crate::solver::blast::{Blaster, Detail};
 use crate::solver::budget::Budget;
 use crate::solver::circuit::Lit;
 use crate::solver::sat::{Cdcl, Query, Sat, Splr, Verdict};
@@ -18,6 +20,7 @@ const FIRST_CENSUS: usize = 200_000;
 pub struct Encoding {
     pub blaster: Blaster,
     pub lemmas: Lemmas,
+    backend: Backend,
     sat: Box<dyn Sat>,
     /// The conjuncts asked about since the last census.
     recent: FxHashSet<Term>,
@@ -25,25 +28,27 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    pub fn new(backend: Backend) -> Self {
+    pub fn new(backend: Backend, detail: Detail) -> Self {
         let sat: Box<dyn Sat> = match backend {
             Backend::Incremental => Box::new(Cdcl::default()),
             Backend::Splr => Box::new(Splr::default()),
         };
-        let (blaster, lemmas, recent) = Default::default();
-        Self { blaster, lemmas, sat, recent, next_census: FIRST_CENSUS }
+        let (lemmas, recent) = Default::default();
+        Self { backend, blaster: Blaster::new(detail), lemmas, sat, recent, next_census: FIRST_CENSUS }
     }
 
-    /// Looks each time the circuit has grown by half, at the terms that were used meanwhile.
-    pub fn is_mostly_dead(&mut self, terms: &Terms, conjuncts: &[Term]) -> bool {
+    /// Each time the circuit has grown by half, starts afresh if few of its terms were used meanwhile. That bounds the
+    /// memory that dead cones take.
+    pub fn forget_if_mostly_dead(&mut self, terms: &Terms, conjuncts: &[Term]) {
         self.recent.extend(conjuncts);
         let gates = self.blaster.circuit.gates().len();
-        if gates < self.next_census {
-            return false;
+        if gates >= self.next_census {
+            self.next_census = gates + gates / 2;
+            let recent: Vec<Term> = self.recent.drain().collect();
+            if 2 * terms.cone(&recent).len() < self.blaster.term_count() {
+                *self = Self::new(self.backend, self.blaster.detail);
+            }
         }
-        self.next_census = gates + gates / 2;
-        let recent: Vec<Term> = self.recent.drain().collect();
-        2 * terms.cone(&recent).len() < self.blaster.term_count()
     }
 
     /// Builds gates, unless the budget is spent.
@@ -55,7 +60,13 @@ impl Encoding {
         Some(built)
     }
 
-    pub fn blast(&mut self, terms: &Terms, roots: &[Term], budget: &mut Budget) -> Option<()> {
+    /// The gates of some truth values.
+    pub fn assumptions(&mut self, terms: &Terms, conjuncts: &[Term], budget: &mut Budget) -> Option<Vec<Lit>> {
+        self.blast(terms, conjuncts, budget)?;
+        Some(conjuncts.iter().map(|&conjunct| self.blaster.bits(conjunct)[0]).collect())
+    }
+
+    fn blast(&mut self, terms: &Terms, roots: &[Term], budget: &mut Budget) -> Option<()> {
         for term in terms.cone_until(roots, |term| self.blaster.knows(term)) {
             self.build(budget, |blaster| blaster.blast(terms, term))?;
         }
@@ -83,7 +94,8 @@ impl Encoding {
         Some(lemma)
     }
 
-    pub fn solve(&mut self, assumptions: &[Lit], lemmas: &[Lit], budget: &mut Budget) -> Verdict {
+    pub fn solve(&mut self, assumptions: &[Lit], lemmas: &BTreeSet<Lit>, budget: &mut Budget) -> Verdict {
+        let lemmas = &Vec::from_iter(lemmas.iter().copied());
         self.sat.solve(Query { circuit: &self.blaster.circuit, assumptions, lemmas }, budget)
     }
 

@@ -7,18 +7,21 @@
 mod encoding;
 mod lemmas;
 mod reads;
+mod skeleton;
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::blast::Detail;
 use super::budget::Budget;
 use super::circuit::Lit;
 use super::sat::Verdict;
-use super::word::{Finding, Path, WordMethods};
+use super::word::{self, Algebra, Finding, Path, Premise, Tape};
 use super::{Backend, Decision, Kind, Model, Term, Terms};
 use encoding::Encoding;
 use reads::{Clash, store_reads};
+pub use skeleton::Skeleton;
 
 const TICKS_PER_TERM: usize = 200;
 /// After this many rounds of building gates for one path at a time, all wrong operators get theirs.
@@ -26,13 +29,15 @@ const ROUNDS_BY_PATH: u32 = 3;
 /// What the word-level methods may spend on a path at first: for algebra, and for each wrong operator.
 const ALGEBRA_TICKS: u64 = 3_000_000;
 const SEARCH_TICKS: u64 = 1_000_000;
+const FLOAT_WEIGHT: u64 = 20;
 /// Multipliers on variables this narrow are small.
 const NARROW_WIDTHS: [usize; 2] = [3, 7];
 
 pub struct Refiner {
     backend: Backend,
     encoding: Encoding,
-    word: Option<WordMethods>,
+    /// Present if accelerated.
+    algebra: Option<Algebra>,
     /// The queries that ran out of budget, so that they can go on where they stopped.
     unfinished: FxHashMap<Vec<Term>, Progress>,
     last_model: Model,
@@ -49,25 +54,16 @@ struct Progress {
 }
 
 impl Refiner {
-    pub fn new(backend: Backend) -> Self {
+    pub fn new(backend: Backend, accelerated: bool) -> Self {
+        let encoding = Encoding::new(backend, if accelerated { Detail::EasyOperators } else { Detail::CheapOperators });
         let (unfinished, last_model) = Default::default();
-        Self { backend, encoding: Encoding::new(backend), word: None, unfinished, last_model }
-    }
-
-    pub fn set_accelerated(&mut self, accelerated: bool) {
-        if accelerated != self.word.is_some() {
-            *self = Self { word: accelerated.then(WordMethods::default), ..Self::new(self.backend) };
-        }
+        Self { backend, encoding, algebra: accelerated.then(Algebra::default), unfinished, last_model }
     }
 
     pub fn check(&mut self, terms: &Terms, conjuncts: &[Term], budget: &mut Budget) -> Option<Decision> {
-        if self.encoding.is_mostly_dead(terms, conjuncts) {
-            self.encoding = Encoding::new(self.backend);
-        }
-        self.encoding.blaster.postpones_equations = self.word.is_some();
-        self.encoding.blast(terms, conjuncts, budget)?;
+        self.encoding.forget_if_mostly_dead(terms, conjuncts);
+        let assumptions = self.encoding.assumptions(terms, conjuncts, budget)?;
         let progress = self.unfinished.remove(conjuncts).unwrap_or_default();
-        let assumptions = conjuncts.iter().map(|&conjunct| self.encoding.blaster.bits(conjunct)[0]).collect();
         let (cone, lemmas) = Default::default();
         let mut run =
             Run { refiner: self, terms, conjuncts, assumptions, cone, lemmas, progress, has_multipliers: false };
@@ -75,7 +71,7 @@ impl Refiner {
         let progress = Progress { ticks: run.progress.ticks + budget.ticks_spent(), ..run.progress };
         match &decision {
             None => drop(self.unfinished.insert(conjuncts.to_vec(), progress)),
-            Some(Decision::Model(model)) if self.word.is_some() => self.last_model = model.without_values(),
+            Some(Decision::Model(model)) if self.algebra.is_some() => self.last_model = model.without_values(),
             Some(_) => {}
         }
         decision
@@ -105,7 +101,9 @@ impl Run<'_> {
         loop {
             match self.solve(budget) {
                 Verdict::Satisfiable => {}
-                Verdict::Unsatisfiable(failed) => return Some(Decision::Core(self.core(failed))),
+                Verdict::Unsatisfiable(failed) => {
+                    return Some(Decision::core(self.conjuncts, &self.assumptions, failed));
+                }
                 Verdict::Undecided => return None,
             }
             let known = self.lemmas.len();
@@ -124,21 +122,20 @@ impl Run<'_> {
     }
 
     fn solve(&mut self, budget: &mut Budget) -> Verdict {
-        let lemmas: Vec<Lit> = self.lemmas.iter().copied().collect();
         if std::mem::take(&mut self.has_multipliers)
-            && self.refiner.word.is_some()
+            && self.refiner.algebra.is_some()
             && self.refiner.backend == Backend::Incremental
         {
             for width in NARROW_WIDTHS {
                 let narrow = [&self.assumptions[..], &self.confinement(width)].concat();
-                let solve = |budget: &mut Budget| self.refiner.encoding.solve(&narrow, &lemmas, budget);
+                let solve = |budget: &mut Budget| self.refiner.encoding.solve(&narrow, &self.lemmas, budget);
                 if let Verdict::Satisfiable = budget.share(budget.ticks_left() / 8, solve) {
                     self.has_multipliers = true;
                     return Verdict::Satisfiable;
                 }
             }
         }
-        self.refiner.encoding.solve(&self.assumptions, &lemmas, budget)
+        self.refiner.encoding.solve(&self.assumptions, &self.lemmas, budget)
     }
 
     /// That no variable has a bit set from this one up.
@@ -147,12 +144,6 @@ impl Run<'_> {
         variables
             .flat_map(|&variable| self.refiner.encoding.blaster.bits(variable).iter().skip(width).map(|&bit| !bit))
             .collect()
-    }
-
-    fn core(&self, mut failed: Vec<Lit>) -> Vec<Term> {
-        failed.sort_unstable();
-        let needed = self.conjuncts.iter().zip(&self.assumptions).filter(|(_, lit)| failed.binary_search(lit).is_ok());
-        needed.map(|(&conjunct, _)| conjunct).collect()
     }
 
     /// Turns the assignment into a model, or adds lemmas that rule it out.
@@ -192,12 +183,12 @@ impl Run<'_> {
             self.lemmas.insert(lemma);
         }
         let wrong = self.wrong_among(&path.relevant, path);
-        match self.consult_word_methods(path, &wrong, budget) {
-            Some(Finding::Model(model)) if model.satisfies(terms, self.conjuncts) => return Some(model),
-            Some(Finding::Conflict(premises))
-                if self.lemmas.insert(self.refiner.encoding.forbid(terms, &premises, budget)?) => {}
-            _ if wrong.is_empty() => {}
-            _ => self.define_wrong(wrong, path, budget)?,
+        if !wrong.is_empty() && !self.refute_by_algebra(path, budget) {
+            match self.try_values(path, budget) {
+                Some(Ok(model)) => return Some(model),
+                Some(Err(premises)) if self.forbid(&premises, budget) => {}
+                _ => self.define_wrong(wrong, path, budget)?,
+            }
         }
         // Bits above a term's range are cut off, so with wrong operators the circuit can stray from the path.
         if self.lemmas.len() == known {
@@ -211,22 +202,35 @@ impl Run<'_> {
         candidates.iter().copied().filter(|&term| blaster.is_postponed(term) && !path.is_consistent(term)).collect()
     }
 
-    /// They get more time for a query on which SAT has spent more.
-    fn consult_word_methods(&mut self, path: &Path, wrong: &[Term], budget: &mut Budget) -> Option<Finding> {
-        let word = self.refiner.word.as_mut().filter(|_| !wrong.is_empty())?;
-        let patience = self.progress.ticks / 2;
-        let ticks = (ALGEBRA_TICKS + patience / 4).min(budget.ticks_left() / 2);
-        budget.share(ticks, |budget| word.refute_by_algebra(path, budget)).or_else(|| {
-            let weight = |&term: &Term| match self.terms.kind(term) {
-                Kind::Float(_) => 20,
-                _ => u64::from(self.refiner.encoding.blaster.is_postponed(term) && self.terms.kind(term) != Kind::Eq),
-            };
-            let weight: u64 = path.relevant.iter().map(weight).sum();
-            let ticks = (weight > 0).then_some((SEARCH_TICKS * weight + patience) >> self.progress.rounds.min(8))?;
-            budget.share(ticks.min(budget.ticks_left() / 2), |budget| {
-                WordMethods::search(self.terms, path, &self.refiner.last_model, budget)
-            })
-        })
+    /// Says whether that is news.
+    fn forbid(&mut self, premises: &[Premise], budget: &mut Budget) -> bool {
+        self.refiner.encoding.forbid(self.terms, premises, budget).is_some_and(|lemma| self.lemmas.insert(lemma))
+    }
+
+    /// The word-level methods get more time for a query on which SAT has spent more.
+    fn refute_by_algebra(&mut self, path: &Path, budget: &mut Budget) -> bool {
+        let ticks = (ALGEBRA_TICKS + self.progress.ticks / 8).min(budget.ticks_left() / 2);
+        let premises = budget.share(ticks, |budget| self.refiner.algebra.as_mut()?.refute(path, budget));
+        premises.is_some_and(|premises| self.forbid(&premises, budget))
+    }
+
+    /// A model of the query, or premises that cannot hold.
+    fn try_values(&self, path: &Path, budget: &mut Budget) -> Option<Result<Model, Vec<Premise>>> {
+        let weight = |&term: &Term| match self.terms.kind(term) {
+            kind if kind == Kind::Eq || !self.refiner.encoding.blaster.is_postponed(term) => 0,
+            Kind::Float(_) => FLOAT_WEIGHT,
+            _ => 1,
+        };
+        let weight = Some(path.relevant.iter().map(weight).sum::<u64>())
+            .filter(|&sum| sum > 0 && self.refiner.algebra.is_some())?;
+        let ticks = (SEARCH_TICKS * weight + self.progress.ticks / 2) >> self.progress.rounds.min(8);
+        let tape = Tape::new(path, budget);
+        match budget.share(ticks.min(budget.ticks_left() / 2), |budget| {
+            word::try_values(&tape, &self.refiner.last_model, budget)
+        })? {
+            Finding::Values(values) => self.verified(tape.model(&values)).map(Ok),
+            Finding::Conflict(premises) => Some(Err(premises)),
+        }
     }
 
     /// Equations come before the operators in them, which often need no gates then.

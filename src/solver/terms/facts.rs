@@ -132,6 +132,13 @@ impl Terms {
         self.range(term).1 < sign_bit(self.width(term))
     }
 
+    /// Whether it is a truth value that is not made of other truth values.
+    pub fn is_atom(&self, term: Term) -> bool {
+        let node = self.node(term);
+        node.width == 1
+            && (node.kind == Kind::Variable || node.operands().iter().any(|&operand| self.width(operand) > 1))
+    }
+
     /// Whether it is an equation between products or long sums.
     pub fn is_algebraic(&self, term: Term) -> bool {
         self.kind(term) == Kind::Eq && self.facts.borrow()[term.index()].unknowns >= FEWEST_ALGEBRAIC_UNKNOWNS

@@ -2,13 +2,14 @@
 
 use fastrand::Rng;
 
-use super::drawn::{COMPARISONS, Pool};
+use super::drawn::{COMPARISONS, Pool, Tabled};
 use super::floats::{draw_float, float_operators};
 use super::{AMPLE, BACKENDS, model_of};
 use crate::deadline::Deadline;
 use crate::solver::budget::Budget;
-use crate::solver::word::{Finding, Path, Premise, WordMethods};
-use crate::solver::{Answer, Backend, Kind, Model, Solver, Term, Terms};
+use crate::solver::refine::Skeleton;
+use crate::solver::word::{Algebra, Finding, Path, Premise, Tape, linear, try_values};
+use crate::solver::{Answer, Backend, Decision, Kind, Model, Solver, Term, Terms};
 
 pub fn all_hold(terms: &Terms, model: &Model, premises: &[Premise]) -> bool {
     premises.iter().all(|&premise| match premise {
@@ -18,8 +19,8 @@ pub fn all_hold(terms: &Terms, model: &Model, premises: &[Premise]) -> bool {
 }
 
 /// Gives a method paths whose atoms have drawn truth values, and checks its findings against every assignment.
-fn count_true_findings(kinds: &[Kind], method: impl Fn(&Path, &mut Budget) -> Option<Finding>) -> (u32, u32) {
-    let (mut models, mut conflicts) = (0, 0);
+fn count_true_findings(kinds: &[Kind], method: impl Fn(&Tape, &mut Budget) -> Option<Finding>) -> (u32, u32) {
+    let (mut models, mut conflicts, deadline) = (0, 0, Deadline::default());
     for seed in 0..2500 {
         let mut pool = Pool::new(seed, [[4, 3, 1], [3, 3, 2], [4, 2, 2]][seed as usize % 3]);
         let width = [4, 6, 8][pool.rng.usize(..3)];
@@ -34,14 +35,16 @@ fn count_true_findings(kinds: &[Kind], method: impl Fn(&Path, &mut Budget) -> Op
         let assignment =
             pool.model(rng.usize(pool.assignments())).pretending(compared.map(|atom| (atom, rng.u128(..2))));
         let path = Path::new(terms, &assignment, &atoms);
-        match method(&path, &mut Budget::new(2000, &Deadline::default())) {
+        let mut budget = Budget::new(2000, &deadline);
+        let tape = Tape::new(&path, &mut budget);
+        match method(&tape, &mut budget) {
             Some(Finding::Conflict(premises)) => {
                 assert!(!pool.assignments().any(|at| all_hold(terms, &pool.model(at), &premises)), "seed {seed}");
                 conflicts += 1;
             }
-            Some(Finding::Model(model)) => {
-                assert!(atoms.iter().all(|&atom| model.holds(terms, atom) == path.holds(atom)), "seed {seed}");
-                models += 1;
+            Some(Finding::Values(values)) => {
+                let model = tape.model(&values);
+                models += u32::from(atoms.iter().all(|&atom| model.holds(terms, atom) == path.holds(atom)));
             }
             None => {}
         }
@@ -51,21 +54,60 @@ fn count_true_findings(kinds: &[Kind], method: impl Fn(&Path, &mut Budget) -> Op
 
 #[test]
 fn algebraic_conflicts_hold_for_no_assignment() {
-    let (_, conflicts) =
-        count_true_findings(&[Kind::Eq], |path, budget| WordMethods::default().refute_by_algebra(path, budget));
+    let refute = |tape: &Tape, budget: &mut Budget| Algebra::default().refute(tape.path, budget).map(Finding::Conflict);
+    let (_, conflicts) = count_true_findings(&[Kind::Eq], refute);
     assert!(conflicts > 30, "only {conflicts} conflicts");
 }
 
 #[test]
 fn intervals_and_probes_find_only_true_conflicts_and_models() {
-    let search = |path: &Path, budget: &mut Budget| WordMethods::search(path.terms, path, &Model::default(), budget);
+    let search = |tape: &Tape, budget: &mut Budget| try_values(tape, &Model::default(), budget);
     let (models, conflicts) = count_true_findings(&COMPARISONS, search);
     assert!(models > 500 && conflicts > 500, "only {models} models and {conflicts} conflicts");
 }
 
 #[test]
+fn simplex_finds_only_true_conflicts() {
+    let (models, conflicts) = count_true_findings(&COMPARISONS, linear::search);
+    assert!(models > 300 && conflicts > 100, "only {models} models and {conflicts} conflicts");
+}
+
+#[test]
+fn simplex_decides_wrapping_inequalities_as_enumeration_does() {
+    let (mut decided, deadline) = (0, Deadline::default());
+    for seed in 0..2000 {
+        let mut pool = Pool::new(seed, [3, 3, 3]);
+        let width = pool.rng.u32(3..6);
+        for _ in 0..4 {
+            let (a, factor) = (pool.operand(width), pool.constant(width));
+            pool.apply(Kind::Mul, width, &[&a, &factor]);
+            pool.binary(&[Kind::Add], width);
+        }
+        let atoms: Vec<Tabled> = (0..3).map(|_| pool.binary(&COMPARISONS, width)).collect();
+        let conjuncts: Vec<Term> = atoms.iter().map(|atom| atom.term).collect();
+        let Some(decision) =
+            Skeleton::new(Backend::Incremental).check(&pool.terms, &conjuncts, &mut Budget::new(10_000, &deadline))
+        else {
+            continue;
+        };
+        assert_eq!(matches!(decision, Decision::Model(_)), pool.satisfiable(&Vec::from_iter(&atoms)), "seed {seed}");
+        decided += 1;
+    }
+    assert!(decided > 1700, "only {decided} decided");
+}
+
+#[test]
+fn differences_add_up_along_a_chain() {
+    let t = Terms::default();
+    let words = [(); 12].map(|()| t.sext(t.variable(64), 66));
+    let within = |a, b, most| t.sle(t.sub(a, b), t.constant(66, most));
+    let links = words.windows(2).map(|pair| within(pair[0], pair[1], 3));
+    assert_refuted(&t, &Vec::from_iter(links.chain([t.not(within(words[0], words[11], 33))])));
+}
+
+#[test]
 fn intervals_never_refute_a_float_result_that_occurs() {
-    let mut rng = Rng::with_seed(6);
+    let (mut rng, deadline) = (Rng::with_seed(6), Deadline::default());
     for width in [32, 64] {
         for (kind, to, arity) in float_operators(width).into_iter().cycle().take(2500) {
             let t = Terms::default();
@@ -78,7 +120,8 @@ fn intervals_never_refute_a_float_result_that_occurs() {
                 (0..6).map(|place| t.ult(variables[place % 2], t.constant(width, draw_float(&mut rng, width)))),
             );
             let path = Path::new(&t, &witness, &atoms);
-            let finding = WordMethods::search(&t, &path, &witness, &mut Budget::new(400, &Deadline::default()));
+            let mut budget = Budget::new(400, &deadline);
+            let finding = try_values(&Tape::new(&path, &mut budget), &witness, &mut budget);
             assert!(!matches!(finding, Some(Finding::Conflict(_))), "{kind:?} of {values:x?}");
         }
     }

@@ -7,15 +7,16 @@
 
 mod algebra;
 mod intervals;
+pub mod linear;
 mod path;
 mod probe;
 mod tape;
 
 use super::budget::Budget;
-use super::{Model, Term, Terms};
-use algebra::Algebra;
+use super::{Model, Term};
+pub use algebra::Algebra;
 pub use path::Path;
-use tape::Tape;
+pub use tape::Tape;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Premise {
@@ -25,27 +26,15 @@ pub enum Premise {
 }
 
 pub enum Finding {
-    /// It follows the path, but has still to be checked against the query.
-    Model(Model),
+    /// For the leaves of the tape, by slot. They have still to be checked against the query.
+    Values(Vec<u128>),
     Conflict(Vec<Premise>),
 }
 
-#[derive(Default)]
-pub struct WordMethods {
-    algebra: Algebra,
-}
-
-impl WordMethods {
-    pub fn refute_by_algebra(&mut self, path: &Path, budget: &mut Budget) -> Option<Finding> {
-        self.algebra.refute(path, budget).map(Finding::Conflict)
-    }
-
-    /// The methods that try values. `earlier` is a model of some other query.
-    pub fn search(terms: &Terms, path: &Path, earlier: &Model, budget: &mut Budget) -> Option<Finding> {
-        let tape = Tape::new(terms, path, budget);
-        let probing = (budget.ticks_left() / 4).min(probe::MOST_TICKS);
-        (budget.share(probing, |budget| intervals::search(&tape, budget)))
-            .or_else(|| budget.share(probing, |budget| probe::search(&tape, earlier, budget)).map(Finding::Model))
-            .or_else(|| intervals::suits(&tape).then(|| intervals::search(&tape, budget))?)
-    }
+/// The methods that try values. `earlier` is a model of some other query.
+pub fn try_values(tape: &Tape, earlier: &Model, budget: &mut Budget) -> Option<Finding> {
+    let glance = (budget.ticks_left() / 4).min(probe::MOST_TICKS);
+    (budget.share(glance, |budget| intervals::search(tape, budget)))
+        .or_else(|| budget.share(glance, |budget| probe::search(tape, earlier, budget)).map(Finding::Values))
+        .or_else(|| intervals::suits(tape).then(|| intervals::search(tape, budget))?)
 }

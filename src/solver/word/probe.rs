@@ -13,7 +13,7 @@ pub const MOST_TICKS: u64 = 2_000_000;
 const MOVES_PER_START: usize = 40;
 
 /// Starts from the path's assignment, from an earlier model, and then from small values.
-pub fn search(tape: &Tape, earlier: &Model, budget: &mut Budget) -> Option<Model> {
+pub fn search(tape: &Tape, earlier: &Model, budget: &mut Budget) -> Option<Vec<u128>> {
     let mut probe = Probe { tape, rng: Rng::with_seed(tape.steps.len() as u64), values: vec![0; tape.steps.len()] };
     for start in 0.. {
         budget.check()?;
@@ -30,7 +30,7 @@ pub fn search(tape: &Tape, earlier: &Model, budget: &mut Budget) -> Option<Model
             break;
         }
     }
-    Some(tape.model(&probe.values))
+    Some(probe.values)
 }
 
 struct Probe<'a> {

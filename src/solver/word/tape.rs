@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Path, Premise};
 use crate::solver::budget::Budget;
 use crate::solver::terms::FloatKind;
-use crate::solver::{Kind, Model, Term, Terms};
+use crate::solver::{Kind, Model, Term};
 
 const TICKS_PER_TERM: usize = 100;
 
@@ -45,14 +45,15 @@ pub struct Tape<'a> {
 }
 
 impl<'a> Tape<'a> {
-    pub fn new(terms: &Terms, path: &'a Path, budget: &mut Budget) -> Self {
+    pub fn new(path: &'a Path, budget: &mut Budget) -> Self {
+        let terms = path.terms;
         budget.spend(TICKS_PER_TERM * path.relevant.len());
         let mut tape = Self { path, steps: Vec::new(), leaves: Vec::new(), literals: Vec::new() };
         let mut slots = FxHashMap::<Term, Slot>::default();
         for &term in &path.relevant {
             let node = terms.node(term);
             let slot = if node.width == 1 {
-                if node.operands().iter().any(|&operand| terms.width(operand) > 1) {
+                if terms.is_atom(term) && node.kind != Kind::Variable {
                     let atom = tape.push(term, node.kind, node.operands(), &slots);
                     tape.literals.push((atom, path.value(term)));
                 }
@@ -111,6 +112,9 @@ impl<'a> Tape<'a> {
     pub fn model(&self, values: &[u128]) -> Model {
         let terms = self.path.terms;
         let mut model = self.path.assignment.without_values();
+        for &term in self.path.relevant.iter().filter(|&&term| terms.kind(term) == Kind::Variable) {
+            model.set(term, self.path.value(term));
+        }
         let (variables, reads): (Vec<Slot>, _) =
             self.leaves.iter().partition(|&&leaf| self.steps[leaf].kind == Kind::Variable);
         variables.into_iter().for_each(|leaf| model.set(self.steps[leaf].term, values[leaf]));

@@ -6,6 +6,7 @@
 
 mod analyse;
 mod clauses;
+mod forget;
 mod order;
 mod propagate;
 
@@ -14,6 +15,7 @@ use crate::solver::budget::Budget;
 use crate::solver::circuit::{Gate, Lit};
 use analyse::Mark;
 use clauses::{ClauseId, Clauses, Quality};
+use forget::Forgetting;
 use order::Order;
 use propagate::Watch;
 
@@ -21,7 +23,6 @@ const ASSUMPTION_LEVEL: u32 = 1;
 const TICKS_TO_WAKE: usize = 20;
 const TICKS_TO_LOAD: usize = 400;
 const TICKS_PER_DECISION: usize = 60;
-const FIRST_REDUCTION: u64 = 2000;
 
 /// From `Asleep` on, a literal satisfies its clauses.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +40,8 @@ struct Variable {
     /// Its last value, which a decision tries first.
     phase: bool,
     mark: Mark,
-    in_cone: bool,
+    /// The last query whose cone it was in.
+    last_query: u32,
     has_clauses: bool,
 }
 
@@ -61,13 +63,14 @@ pub struct Cdcl {
     /// Work not yet charged to a budget.
     ticks: usize,
     restarts: Restarts,
-    conflicts_since_reduction: u64,
-    reductions: u64,
+    forgetting: Forgetting,
+    queries: u32,
 }
 
 impl Sat for Cdcl {
     fn solve(&mut self, query: Query, budget: &mut Budget) -> Verdict {
         self.wake(query);
+        self.shelve_if_clogged();
         let verdict =
             if self.load(query, budget) { self.search(query.assumptions, budget) } else { Verdict::Undecided };
         self.sleep();
@@ -76,7 +79,7 @@ impl Sat for Cdcl {
     }
 
     fn output(&self, gate: usize) -> bool {
-        self.variables.get(gate).is_some_and(|variable| variable.in_cone && variable.phase)
+        self.variables.get(gate).is_some_and(|variable| variable.last_query == self.queries && variable.phase)
     }
 }
 
@@ -84,14 +87,15 @@ impl Cdcl {
     fn wake(&mut self, query: Query) {
         let gates = query.circuit.gates();
         let reason = ClauseId::NONE;
-        let new = Variable { level: 0, reason, phase: false, mark: Mark::None, in_cone: false, has_clauses: false };
+        let new = Variable { level: 0, reason, phase: false, mark: Mark::None, last_query: 0, has_clauses: false };
         self.variables.resize(gates.len(), new);
         self.values.resize(2 * gates.len(), Value::Asleep);
         self.watches.resize_with(2 * gates.len(), Vec::new);
         self.order.grow(gates.len());
-        self.cone.iter().for_each(|&gate| self.variables[gate].in_cone = false);
-        let cone =
-            query.circuit.cone(query.roots(), |gate| !std::mem::replace(&mut self.variables[gate].in_cone, true));
+        self.queries += 1;
+        let cone = query.circuit.cone(query.roots(), |gate| {
+            std::mem::replace(&mut self.variables[gate].last_query, self.queries) != self.queries
+        });
         self.inputs.clear();
         self.next_input = 0;
         for &gate in &cone {
@@ -166,12 +170,12 @@ impl Cdcl {
                 }
                 let glue = self.learn(conflict);
                 self.restarts.record(glue);
-                self.conflicts_since_reduction += 1;
+                self.forgetting.conflicts += 1;
                 budget.spend(std::mem::take(&mut self.ticks));
                 if budget.is_spent() {
                     return Verdict::Undecided;
                 }
-            } else if self.conflicts_since_reduction >= FIRST_REDUCTION + 100 * self.reductions {
+            } else if self.forgetting.is_reduction_due() {
                 self.reduce();
             } else if self.level() == 0 {
                 if let Some(core) = self.assume(assumptions) {
@@ -215,23 +219,6 @@ impl Cdcl {
                 return true;
             }
         }
-    }
-
-    /// Forgets the worse half of the learnt clauses that have been idle, and all that facts satisfy.
-    fn reduce(&mut self) {
-        self.backtrack(0);
-        (self.conflicts_since_reduction, self.reductions) = (0, self.reductions + 1);
-        let old = std::mem::take(&mut self.clauses);
-        let rank = |id| (old.quality(id).glue, old.literals(id).len());
-        let mut idle: Vec<_> = old.ids().filter(|&id| old.quality(id).is_expendable()).map(rank).collect();
-        idle.sort_unstable();
-        let worst_kept = idle.get(idle.len() / 4).copied().unwrap_or_default();
-        self.watches.iter_mut().for_each(Vec::clear);
-        for id in old.ids().filter(|&id| !old.quality(id).is_expendable() || rank(id) < worst_kept) {
-            let Quality { glue, grace } = old.quality(id);
-            self.add_at_root(old.literals(id), Quality { glue, grace: grace.saturating_sub(1) });
-        }
-        self.ticks += 8 * old.size();
     }
 }
 

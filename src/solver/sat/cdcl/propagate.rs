@@ -5,8 +5,8 @@ use super::{Cdcl, Value};
 use crate::solver::circuit::Lit;
 
 const TICKS_PER_ASSIGNMENT: usize = 30;
-const TICKS_PER_WATCH: usize = 3;
-const TICKS_PER_VISIT: usize = 14;
+const TICKS_PER_WATCH: usize = 2;
+const TICKS_PER_VISIT: usize = 18;
 
 /// A clause to visit when a literal becomes false, unless the blocker, another of its literals, satisfies it.
 #[derive(Clone, Copy)]
@@ -82,7 +82,9 @@ impl Cdcl {
     fn visit(&mut self, falsified: Lit, watches: &mut Vec<Watch>, satisfying: Value) -> Option<ClauseId> {
         let mut place = 0;
         while let Some(watch) = watches.get_mut(place) {
-            if self.value_of(watch.blocker) >= satisfying {
+            let blocker = self.value_of(watch.blocker);
+            if blocker >= satisfying {
+                self.forgetting.sleepers_passed += usize::from(blocker == Value::Asleep);
                 place += 1;
                 continue;
             }

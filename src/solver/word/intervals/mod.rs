@@ -100,7 +100,7 @@ impl Search<'_> {
             if let Some(culprit) = self.first_empty(&region, budget) {
                 self.culprits.insert(culprit);
             } else if self.try_point(&region, budget) {
-                return Some(Finding::Model(self.tape.model(&self.values)));
+                return Some(Finding::Values(self.values.clone()));
             } else {
                 pending.extend(self.cut(region)?);
             }
