@@ -2,6 +2,9 @@
 
 enum { MAX_ARGUMENTS = 1 << 28, MAX_INPUT_BYTES = 1 << 30 };
 
+/* Nothing defines it, so its content is a guess, which costs only the programs that read it. */
+extern char *__kiki_environment[];
+
 static char *program_argument(void) {
     size_t length = __kiki_input("length of an argument", (size_t)0);
     __kiki_assume(length < MAX_INPUT_BYTES);
@@ -13,7 +16,6 @@ static char *program_argument(void) {
 
 /* The first four arguments are inputs. Any others are guesses, so that no loop is needed. */
 void __kiki_main_arguments(int *argc, char ***argv, char ***envp) {
-    static char *const no_variables[] = {0};
     int count = __kiki_input("argc", 0);
     __kiki_assume((count >= 0) & (count < MAX_ARGUMENTS));
     char **arguments = __kiki_allocate(((size_t)count + 1) * sizeof(char *));
@@ -23,10 +25,9 @@ void __kiki_main_arguments(int *argc, char ***argv, char ***envp) {
     if (count > 3) arguments[3] = program_argument();
     if (count > 4) __kiki_guess_bytes("the arguments after the third", arguments + 4, (count - 4) * sizeof(char *));
     arguments[count] = 0;
-    char **variables = __kiki_guess("the environment", (char **)0);
     *argc = count;
     *argv = arguments;
-    *envp = variables ? variables : (char **)no_variables;
+    *envp = __kiki_environment;
 }
 
 void __kiki_fuzzer_data(const unsigned char **data, size_t *size) {

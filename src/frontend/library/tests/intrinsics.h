@@ -19,3 +19,5 @@ long long drawn_guess(void);
 
 /* Only `realloc` asks, and it is not compared. */
 #define __kiki_object_size(pointer) (__builtin_trap(), 0)
+
+char *__kiki_environment[1];
