@@ -9,6 +9,8 @@ mod preprocess;
 mod select;
 mod survey;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod types;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lang_c::span::Span;
 
 use super::builder::{Builder, constant};
-use super::{Context, precondition};
+use super::{Context, precondition, well_formed};
 use crate::frontend::syntax::Parsed;
 use crate::frontend::tree::{Assertion, AssertionId, Body, Definition, Frame, Gap, LabelId, LocalId, ScopeId};
 use crate::frontend::types::{Float, Kind, Signature, Type};
@@ -113,6 +113,12 @@ impl<'a> Context<'a> {
             is_model: false,
         };
         if !lowered.is_unseen() {
+            debug_assert_eq!(
+                well_formed::fault(&lowered, self.options.flags.target.pointer_bits),
+                None,
+                "in {}",
+                lowered.name
+            );
             ir::simplify(&mut lowered);
         }
         lowered
