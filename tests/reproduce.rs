@@ -94,10 +94,16 @@ fn harness_inputs_are_given() {
 }
 
 #[test]
-fn library_inputs_are_given() {
-    let source = "#include <assert.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <time.h>\n\
-                  int main(int argc, char **argv) { long n; if (argc != 2 || argv[1][0] != '-') return 0;\n\
-                  if (getchar() == 'y' && scanf(\"%ld\", &n) == 1 && rand() == 4) assert(n != -7 || time(0) != 9); }";
+fn standard_input_is_given() {
+    let source = "#include <assert.h>\n#include <stdio.h>\n\
+                  int main(void) { long n; if (getchar() == 'y' && scanf(\"%ld\", &n) == 1) assert(n != -7); }";
+    assert_reproduced(&[("a.c", source)], "a.c");
+}
+
+#[test]
+fn arguments_chance_and_time_are_given() {
+    let source = "#include <assert.h>\n#include <stdlib.h>\n#include <time.h>\nint main(int argc, char **argv) {\n\
+                  if (argc == 2 && argv[1][0] == '-' && rand() == 4) assert(time(0) != 9); }";
     assert_reproduced(&[("a.c", source)], "a.c");
 }
 
