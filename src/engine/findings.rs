@@ -41,10 +41,6 @@ impl Findings {
         }
     }
 
-    pub fn is_possible(&self, property: PropertyId) -> bool {
-        matches!(self.entries[property], Entry::Unprovable(Finding::Possible(..), _))
-    }
-
     pub fn provable(&self) -> Vec<PropertyId> {
         self.entries.ids().filter(|property| self.may_be_proved(*property)).collect()
     }
