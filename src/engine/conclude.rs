@@ -102,7 +102,7 @@ impl Argument<'_> {
     /// The final query again, from fresh clauses and with no word-level method.
     fn recheck(&self, session: &mut Session, goals: &[Term]) -> Answer {
         let query = [vec![session.terms.any(goals.iter().copied())], self.refuted.core(goals)].concat();
-        let effort = (5_000 + 3 * self.refuted.effort).min(1_000_000);
+        let effort = (10_000 + 3 * self.refuted.effort).min(1_000_000);
         Solver::new(Backend::Splr).check(session.terms, &query, effort, session.deadline)
     }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::findings::Findings;
 use super::outcome::{Finding, Proof};
+use super::replay::replay_within;
 use super::search::Search;
 use super::session::{PLAIN, Session};
 use crate::ir::{Id, Site};
@@ -39,6 +40,11 @@ impl<'a> Hunter<'a> {
             }
         }
         let steps = effort * STEPS * if self.search.is_enumerating() { 8 } else { 1 };
+        if let Some(failure) =
+            session.hint.take().and_then(|hint| replay_within(session.task, &hint, 4 * steps, session.deadline))
+        {
+            session.findings.record_failure(failure);
+        }
         let open = session.findings.mask(Findings::may_be_violated);
         for failure in self.search.advance(steps, &open, session.deadline) {
             session.findings.record_failure(failure);

@@ -173,6 +173,9 @@ impl Induction {
             let doubt = Doubt::Unsupported { construct: obstacle.construct.to_string(), site: obstacle.site };
             obstacle.blocks.iter().for_each(|property| session.findings.note_doubt(*property, doubt.clone()));
         }
+        if self.inner.is_none() && self.unwinding.k == 1 {
+            session.hint = Some(self.encoding.script(&session.encoder, model));
+        }
         let holds = |property: &PropertyId| {
             !obligations(session, &self.encoding, *property).iter().any(|goal| model.holds(terms, *goal))
         };

@@ -38,8 +38,12 @@ pub struct Failure {
 
 /// `None` if the script's run fails no property, or the deadline passes.
 pub fn replay(task: Task, script: &Script, deadline: &Deadline) -> Option<Failure> {
+    replay_within(task, script, MAX_STEPS, deadline)
+}
+
+pub fn replay_within(task: Task, script: &Script, steps: u64, deadline: &Deadline) -> Option<Failure> {
     let mut trial = task.machine(Follower::new(task.program, script));
-    let End::Failed(_) = trial.run_until(MAX_STEPS, deadline)? else { return None };
+    let End::Failed(_) = trial.run_until(steps, deadline)? else { return None };
     retell(task, Follower::new(task.program, script), trial.steps(), deadline)
 }
 

@@ -8,7 +8,7 @@ use super::replay::Task;
 use super::settings::{Accelerator, Mode, Settings, SolverChoice};
 use crate::deadline::Deadline;
 use crate::encode::{Encoder, Encoding, Overrun, Question, Style, Unwinding};
-use crate::ir::{CallGraph, Entry, FunctionId, PropertyId, Start};
+use crate::ir::{CallGraph, Entry, FunctionId, PropertyId, Script, Start};
 use crate::solver::{Answer, Backend, Solver, Term, Terms};
 
 /// The plainest encoding that covers every run.
@@ -30,6 +30,8 @@ pub struct Session<'a> {
     pub kept: BTreeSet<(FunctionId, PropertyId)>,
     /// Functions that unseen code may call. Each inductive encoding has them all, so they narrow with each.
     callbacks: BTreeSet<FunctionId>,
+    /// The choices of the latest model that an induction could not rule out. They may lead to a deep bug.
+    pub hint: Option<Script>,
     /// The greatest k so far.
     pub k: u32,
     /// Work done outside the solver.
@@ -62,6 +64,7 @@ impl<'a> Session<'a> {
             findings: Findings::new(task.program),
             kept: BTreeSet::new(),
             callbacks: calls.address_taken.iter().filter(is_callback).copied().collect(),
+            hint: None,
             k: 0,
             own_work: 0,
         };
