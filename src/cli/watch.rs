@@ -10,10 +10,13 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Exit;
+use super::{Exit, output};
 use crate::scan::{Control, Fatal, STACK_BYTES, contain};
 
 const TICK: Duration = Duration::from_millis(20);
+
+/// From a signal until the reports must be written.
+const GRACE: Duration = Duration::from_secs(20);
 
 /// A scan that is over by then shows no bar.
 const BAR_DELAY: Duration = Duration::from_secs(1);
@@ -48,14 +51,23 @@ pub fn watched<T: Send>(
     })
 }
 
-/// The first signal ends the work, so that what is known gets written. The second ends the process.
+/// A signal ends the work, so that what is known gets written. A second one ends the process, and so does work that
+/// will not stop.
 fn handle_interrupts(control: Arc<Control>) {
+    let give_up = || {
+        output::complain(&Fatal("stopped before the reports were written; run it again".into()));
+        #[expect(clippy::exit, reason = "a thread cannot be ended from outside")]
+        process::exit(Exit::Trouble as i32)
+    };
     let handler = move || {
         if control.was_interrupted() {
-            #[expect(clippy::exit, reason = "the user will not wait for the reports")]
-            process::exit(Exit::Trouble as i32);
+            give_up();
         }
         control.interrupt();
+        thread::spawn(move || {
+            thread::sleep(GRACE);
+            give_up();
+        });
     };
     // It fails only if the process has a handler already, which then stays in charge.
     ctrlc::set_handler(handler).ok();
