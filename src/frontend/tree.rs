@@ -242,6 +242,8 @@ pub enum Definition {
     /// Another name of the function that is so named.
     Alias(String),
     Unreadable(Gap, Vec<Assertion>),
+    /// What a pointer to an error function points to: a call of it fails this assertion.
+    Failure(Assertion),
 }
 
 pub struct Function {

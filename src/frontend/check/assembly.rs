@@ -3,8 +3,8 @@
 use lang_c::ast;
 use lang_c::span::{Node, Span};
 
-use super::build::{after, assign, nothing};
-use super::{Checked, Checker};
+use super::build::{after, assign, deref, nothing};
+use super::{Checked, Checker, invalid};
 use crate::frontend::syntax::literals;
 use crate::frontend::tree::Expr;
 use crate::frontend::types::{Signature, Type};
@@ -72,7 +72,7 @@ impl Checker<'_, '_> {
         let mut place = self.expression(&output.variable_name)?;
         if place.has_effects || place.ty.is_aggregate() {
             let address = self.address(place);
-            place = super::build::deref(self.share(address, &mut operands.setup));
+            place = deref(self.share(address, &mut operands.setup));
         }
         if is_empty && (constraint.contains('+') || constraint.ends_with("=m")) {
             return Ok(None);
@@ -82,7 +82,7 @@ impl Checker<'_, '_> {
             return Ok(None);
         }
         if !place.is_place() {
-            return super::invalid("an output of assembly that is no object", place.span);
+            return invalid("an output of assembly that is no object", place.span);
         }
         if place.ty.is_pointer() && constraint.contains('+') {
             operands.pointers.push(self.read(place.clone()));

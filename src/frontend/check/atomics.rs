@@ -2,7 +2,7 @@
 
 use super::build::{self, after, assign, choice, conditional, deref, nothing, number, truth};
 use super::call::Call;
-use super::{Checked, Checker, invalid};
+use super::{Checked, Checker, invalid, unsupported};
 use crate::frontend::tree::{Comparison, Expr, Operator};
 use crate::frontend::types::{Integer, Type};
 use crate::ir::{Origin, Unary};
@@ -93,7 +93,7 @@ impl Checker<'_, '_> {
     ) -> Checked<Expr> {
         let span = place.span;
         if place.ty.integer().is_none() && !place.ty.is_pointer() {
-            return super::unsupported("an atomic comparison of floats or structs", span);
+            return unsupported("an atomic comparison of floats or structs", span);
         }
         let seen = self.share(self.read(place.clone()), setup);
         let is_equal = self.compare(Comparison::Equal, seen.clone(), self.read(expected.clone()));

@@ -2,6 +2,7 @@
 
 use super::build::{after, assign, choice, conditional, deref, number};
 use super::call::Call;
+use super::operators::common_arithmetic_type;
 use super::{Checked, Checker, invalid, unsupported};
 use crate::frontend::tree::{Comparison, Expr, Operator};
 use crate::frontend::types::{Integer, Rank, Type};
@@ -10,9 +11,9 @@ use crate::ir::{Origin, Unary};
 /// Splits off the `l` or `ll` that names the operand's type.
 fn stem_and_rank(name: &str) -> (&str, Rank) {
     let suffixed = [("ll", Rank::LongLong), ("l", Rank::Long)];
-    let split = suffixed.into_iter().filter_map(|(suffix, rank)| Some((name.strip_suffix(suffix)?, rank)));
+    let mut splits = suffixed.into_iter().filter_map(|(suffix, rank)| Some((name.strip_suffix(suffix)?, rank)));
     // The `l` of `mul` is no suffix.
-    split.into_iter().find(|(stem, _)| !stem.ends_with("mu")).unwrap_or((name, Rank::Int))
+    splits.find(|(stem, _)| !stem.ends_with("mu")).unwrap_or((name, Rank::Int))
 }
 
 impl Checker<'_, '_> {
@@ -131,7 +132,7 @@ impl Checker<'_, '_> {
             _ => return Ok(None),
         };
         let [left, right] = self.arguments(call)?;
-        let (ty, mut setup) = (super::operators::common_arithmetic_type(&left.ty, &right.ty), Vec::new());
+        let (ty, mut setup) = (common_arithmetic_type(&left.ty, &right.ty), Vec::new());
         let (_, overflows) = self.with_overflow(operator, [left, right], &ty, &mut setup)?;
         Ok(Some(after(setup, overflows)))
     }

@@ -1,7 +1,5 @@
 //! Expressions other than operators and calls, and the conversions that C applies by itself.
 
-use std::rc::Rc;
-
 use lang_c::ast;
 use lang_c::span::{Node, Span};
 
@@ -10,6 +8,7 @@ use super::scope::Binding;
 use super::{Checked, Checker, invalid, unsupported};
 use crate::frontend::tree::{Expr, Form, Operator, Part, Stmt};
 use crate::frontend::types::{Float, Integer, Kind, Member, Rank, Type};
+use crate::ir::Symbol;
 
 type Expression = Node<ast::Expression>;
 
@@ -96,6 +95,7 @@ impl Checker<'_, '_> {
                 self.frame.locals[local].is_bypassed |= self.flow.initialising.contains(&local);
                 Ok(self.local(local, span))
             }
+            Some(&Binding::Static(Symbol::Function(function))) => self.function_as_value(name, function, span),
             Some(Binding::Static(symbol)) => Ok(self.symbol(*symbol, span)),
             Some(Binding::Enumerator(value, ty)) => Ok(number(*value as u128, *ty, span)),
             Some(Binding::Unreadable(gap)) => unsupported(&gap.construct, span),
@@ -241,6 +241,6 @@ impl Checker<'_, '_> {
 }
 
 pub fn member(ty: &Type, name: &Node<ast::Identifier>) -> Checked<Member> {
-    let found = ty.record().map(Rc::as_ref).and_then(|record| record.member(&name.node.name));
+    let found = ty.record().and_then(|record| record.member(&name.node.name));
     found.map_or_else(|| invalid(format!("the unknown member `{}`", name.node.name), name.span), Ok)
 }

@@ -1,5 +1,8 @@
 //! The builtins that `math.h` rests on: special values, classification, signs and quiet comparisons.
 
+use lang_c::span::Node;
+
+use super::attributes::string_literal;
 use super::build::{self, after, conditional, node, number};
 use super::call::Call;
 use super::operators::common_arithmetic_type;
@@ -57,8 +60,7 @@ impl Checker<'_, '_> {
             _ => return Ok(None),
         };
         let constant = |value| node(Form::Float(value), Vec::new(), ty, call.span);
-        let has_no_payload =
-            |it: &lang_c::span::Node<_>| super::attributes::string_literal(&it.node).is_some_and(|it| it.is_empty());
+        let has_no_payload = |it: &Node<_>| string_literal(&it.node).is_some_and(|it| it.is_empty());
         Ok(Some(match stem {
             "inf" | "huge_val" => constant(f64::INFINITY),
             "nan" if call.arguments.iter().all(has_no_payload) => constant(f64::NAN),

@@ -88,7 +88,12 @@ impl Unit<'_> {
         self.has_suspect_code |= !unreadable.is_known_gap && !top.is_system;
         let mut gap = self.mentioning(&unreadable.cause, unreadable.mentions.iter().map(String::as_str));
         let written = unreadable.assertions.iter().map(|(location, text)| (*location, text.clone()));
-        let error_calls = self.options.error_functions.iter().filter(|name| unreadable.mentions.contains(name));
+        // The token pass knows only some of the names, and none of the user's error functions.
+        let is_missed = |name: &&String| {
+            let is_unlisted = unreadable.assertions.is_empty() && self.assertion_role(name).is_some();
+            is_unlisted || self.options.error_functions.contains(name)
+        };
+        let error_calls = unreadable.mentions.iter().filter(is_missed);
         let assertions: Vec<_> = written
             .chain(error_calls.map(|name| (unreadable.location, format!("{name}()"))))
             .map(|(location, text)| Assertion { location, text, reports_condition: false })

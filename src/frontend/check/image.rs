@@ -68,7 +68,11 @@ impl Image {
 impl Checker<'_, '_> {
     /// If the initialiser cannot be read, the global keeps its type and each use of it is a gap.
     pub(super) fn initialise_global(&mut self, id: GlobalId, initializer: &Node<ast::Initializer>) -> Checked<()> {
-        let ty = self.unit.file.globals[id].ty.clone();
+        let global = &self.unit.file.globals[id];
+        if global.extent > 0 {
+            return invalid(format!("a second initialiser for `{}`", global.name), initializer.span);
+        }
+        let ty = global.ty.clone();
         let filled = self.as_constant(|this| {
             let (ty, parts) = this.initialiser(ty, &initializer.node, initializer.span)?;
             this.fill_global(id, ty, &parts)

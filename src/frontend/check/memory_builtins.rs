@@ -158,7 +158,9 @@ impl Checker<'_, '_> {
             _ => return Ok(None),
         };
         let [pointer] = self.arguments_as(call, [void_pointer()])?;
-        Ok(Some(self.query(query, &pointer)))
+        let answer = self.query(query, &pointer);
+        let is_signed = call.name == "__CPROVER_POINTER_OFFSET";
+        Ok(Some(if is_signed { self.convert(answer, Integer::ptrdiff_t(self.target)) } else { answer }))
     }
 
     /// With no length, it asks about one element.

@@ -41,7 +41,7 @@ use super::select::{Selected, Selection};
 use super::syntax::{Parsed, TopLevel};
 use super::tree::{Expr, File, Frame};
 use super::types::{Integer, Record};
-use crate::ir::{GlobalId, Target};
+use crate::ir::{FunctionId, GlobalId, Target};
 
 /// Why a piece of code cannot be read.
 pub struct Problem {
@@ -78,6 +78,8 @@ pub struct Unit<'a> {
     strings: FxHashMap<(Vec<u8>, u32), GlobalId>,
     /// The compound literals of static initialisers.
     static_literals: FxHashSet<GlobalId>,
+    /// What stands for each error function whose address is taken.
+    failures: FxHashMap<FunctionId, FunctionId>,
 }
 
 /// Checks one top-level declaration.
@@ -109,6 +111,7 @@ impl<'a> Unit<'a> {
             enumerations: Vec::new(),
             strings: FxHashMap::default(),
             static_literals: FxHashSet::default(),
+            failures: FxHashMap::default(),
         }
     }
 

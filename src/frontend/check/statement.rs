@@ -232,6 +232,7 @@ impl Checker<'_, '_> {
         match range.map(|(low, high)| (low as u128 & switch.ty.mask(), high as u128 & switch.ty.mask())) {
             Some((low, high)) if switch.ty.value(low) > switch.ty.value(high) => {}
             Some((low, high)) => switch.cases.push(Case { low, high, label: id, shares_code }),
+            None if switch.default.is_some() => return invalid("a second `default`", label.span),
             None => switch.default = Some(id),
         }
         self.flow.jumps.push((switch.start.clone(), id));

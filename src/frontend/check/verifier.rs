@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use lang_c::ast;
 use lang_c::span::{Node, Span};
+use lang_c::visit::Visit;
 
 use super::attributes::string_literal;
 use super::build::{self, after, choice, nothing, primitive, truth};
@@ -11,9 +12,9 @@ use super::call::Call;
 use super::scope::Binding;
 use super::{Checked, Checker, Unit, invalid, unsupported};
 use crate::frontend::survey::Survey;
-use crate::frontend::tree::{Assertion, AssertionId, Expr, Form, Primitive, Stmt};
-use crate::frontend::types::{Float, Integer, Rank, Type};
-use crate::ir::{Origin, Symbol, Unary};
+use crate::frontend::tree::{Assertion, AssertionId, Definition, Expr, Form, Primitive, Stmt};
+use crate::frontend::types::{Float, Integer, Rank, Signature, Type};
+use crate::ir::{FunctionId, Linkage, Origin, Symbol, Unary};
 
 /// How a call is a property. `text` is the position of the argument that quotes the condition.
 #[derive(Clone, Copy)]
@@ -67,6 +68,27 @@ impl Checker<'_, '_> {
         let id = self.new_assertion(role, call.arguments, call.span);
         let check = after(effects, primitive(Primitive::Assert(id), vec![condition], Type::void(), call.span));
         Ok(self.with_declared_result(check, call))
+    }
+
+    /// An error function must also fail when it is called through a pointer. The property then stands where its
+    /// address is first taken.
+    pub(super) fn function_as_value(&mut self, name: &str, function: FunctionId, span: Span) -> Checked<Expr> {
+        let function = match (self.unit.assertion_role(name), self.unit.failures.get(&function)) {
+            (None, _) => function,
+            (Some(Role::Condition { .. }), _) => return unsupported(format!("a pointer to `{name}`"), span),
+            (Some(Role::Failure { .. }), Some(failure)) => *failure,
+            (Some(Role::Failure { .. }), None) => {
+                let (location, text) = (self.parsed.location(span), format!("{name}()"));
+                let failure = self.unit.new_function(name, Signature::implicit(), Linkage::Internal, location);
+                let functions = &mut self.unit.file.functions;
+                functions[failure].signature = Rc::clone(&functions[function].signature);
+                functions[failure].definition =
+                    Definition::Failure(Assertion { location, text, reports_condition: false });
+                functions[failure].is_own = !self.top.is_system;
+                *self.unit.failures.entry(function).or_insert(failure)
+            }
+        };
+        Ok(self.symbol(Symbol::Function(function), span))
     }
 
     /// Gives a call that has no value here the type that it was declared with.
@@ -146,7 +168,7 @@ impl Checker<'_, '_> {
         let (construct, rest) = self.leading_text(call)?;
         let mut survey = Survey::default();
         for argument in rest.arguments {
-            lang_c::visit::Visit::visit_expression(&mut survey, &argument.node, &argument.span);
+            survey.visit_expression(&argument.node, &argument.span);
         }
         let gap = Rc::new(self.unit.mentioning(&construct, survey.names));
         Ok(primitive(Primitive::Unsupported(gap), self.values(rest.arguments)?, Integer::INT, call.span))

@@ -1,6 +1,5 @@
 //! Calls: aggregates travel as pointers to copies, and variadic arguments in one buffer.
 
-use super::builder::constant;
 use super::expression::VOID;
 use super::function::{Lowering, result_type, value_type};
 use super::place::{Memory, Place};
@@ -79,7 +78,7 @@ impl<'a> Lowering<'_, 'a> {
         let buffer = self.scratch(&Type::from(word).array(Length::Fixed(words)));
         let mut offset = 0;
         for ((argument, value), room) in arguments.iter().zip(values).zip(room) {
-            let pointer = self.code.offset(buffer, constant(value_type(&word.into()), offset.into()));
+            let pointer = self.code.offset(buffer, self.size(offset));
             self.store(&Place::Memory(Memory::unnamed(pointer, argument.ty.clone(), None)), *value);
             offset += room;
         }

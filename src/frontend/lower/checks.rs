@@ -7,7 +7,7 @@ use super::function::Lowering;
 use super::place::{Memory, Place};
 use crate::frontend::tree::{Expr, Form, Operator, Primitive};
 use crate::frontend::types::{Integer, Kind, Length, Type};
-use crate::ir::{self, Binary, Operand, Operation, Property, PropertyKind, Query};
+use crate::ir::{self, Binary, Operand, Operation, Property, PropertyKind, Query, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -59,9 +59,11 @@ impl Lowering<'_, '_> {
         })
     }
 
-    pub fn check_access(&mut self, place: &Place, access: Access, span: Span) {
-        let Place::Memory(memory) = place else { return };
-        if memory.is_through_pointer {
+    pub fn check_access(&mut self, place: &Place, access: Access, expr: &Expr) {
+        let (Place::Memory(memory), span) = (place, expr.span) else { return };
+        let is_read_only = matches!(expr.whole_object().form,
+            Form::Static(Symbol::Global(global)) if self.context.file.globals[global].is_read_only());
+        if memory.is_through_pointer || is_read_only && access == Access::Write {
             self.require(PropertyKind::Pointer, span, |this| this.is_valid(memory.pointer, access));
         }
         self.require(PropertyKind::Bounds, span, |this| {

@@ -93,7 +93,7 @@ impl<'a> Lowering<'_, 'a> {
     fn accessed(&mut self, expr: &'a Expr, access: Access) -> Place {
         let place = self.place(expr);
         self.at(expr.span);
-        self.check_access(&place, access, expr.span);
+        self.check_access(&place, access, expr);
         place
     }
 
@@ -112,7 +112,7 @@ impl<'a> Lowering<'_, 'a> {
             (self.place(target), value)
         };
         self.at(target.span);
-        self.check_access(&place, Access::Write, target.span);
+        self.check_access(&place, Access::Write, target);
         self.store(&place, value);
         if target.ty.is_aggregate() { self.load(&place) } else { value }
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lang_c::span::Span;
 
-use super::builder::{Builder, constant};
+use super::builder::{Builder, FALSE, constant};
 use super::{Context, precondition, well_formed};
 use crate::frontend::syntax::Parsed;
 use crate::frontend::tree::{Assertion, AssertionId, Body, Definition, Frame, Gap, LabelId, LocalId, ScopeId};
@@ -93,6 +93,10 @@ impl<'a> Context<'a> {
                 code.emit(None, operation);
                 let value = returns.map(|ty| constant(ty, 0));
                 code.leave(Terminator::Return(value));
+            }
+            (Definition::Failure(assertion), _) => {
+                let property = self.assertions(id, std::slice::from_ref(assertion), &[])[AssertionId(0)];
+                code.emit(None, Operation::Assert { property, condition: FALSE });
             }
             (Definition::Alias(_), Some(target)) => {
                 let result = returns.map(|ty| code.temporary(ty));
@@ -184,7 +188,7 @@ impl<'l, 'a> Lowering<'l, 'a> {
             signature: &file.functions[id].signature,
             target: context.options.flags.target,
             scopes: Vec::new(),
-            current: super::builder::FALSE,
+            current: FALSE,
             span_start: None,
             context,
             code,

@@ -110,6 +110,6 @@ fn is_pure(file: &File, id: FunctionId, visited: &mut FxHashSet<FunctionId>) -> 
         Definition::Body(_) if !visited.insert(id) => true,
         Definition::Body(body) => body.statement.all_expressions(&mut |expr| is_quiet(file, expr, &|_| true, visited)),
         Definition::Unseen => file.functions[id].is_pure,
-        Definition::Alias(_) | Definition::Unreadable(..) => false,
+        Definition::Alias(_) | Definition::Unreadable(..) | Definition::Failure(_) => false,
     }
 }

@@ -59,8 +59,6 @@ pub struct Unreadable {
     pub is_known_gap: bool,
     /// Every name in it.
     pub mentions: Vec<String>,
-    /// What it may declare.
-    pub names: Vec<String>,
     /// The assertions in it, with their text.
     pub assertions: Vec<(Location, String)>,
 }
@@ -158,7 +156,6 @@ impl<'a> Source<'a> {
             cause: refusal.cause,
             is_known_gap: refusal.is_known_gap,
             mentions,
-            names: declaration.names.iter().map(|name| name.to_string()).collect(),
             assertions: self.assertions(declaration),
         }
     }
