@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::content::{Content, Free, Layer};
 use super::encoding::Note;
 use super::execute::Executor;
-use super::names::{Freedom, Object};
+use super::names::{Freedom, Object, PathId};
 use super::state::State;
 use super::value::{Case, Pointer, Value};
 use crate::ir::{Binary, Origin, Type};
@@ -88,7 +88,13 @@ impl Executor<'_, '_> {
     fn may_be_address(&mut self, number: Term) -> bool {
         let names = &self.encoder.names;
         let is_guess = |term| names.birth(term).is_some_and(|birth| birth.freedom != Freedom::Input);
-        super::contains(self.terms, number, &mut self.encoder.may_be_address, is_guess)
+        super::contains(
+            self.terms,
+            number,
+            names.first_term(PathId::default()),
+            &mut self.encoder.may_be_address,
+            is_guess,
+        )
     }
 
     pub fn resolve(&mut self, state: &State, value: Value) -> Value {

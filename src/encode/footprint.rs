@@ -191,7 +191,9 @@ impl Executor<'_, '_> {
 
     /// Whether a term is the same in every round of the loop at `path`.
     pub fn is_steady(&self, term: Term, path: PathId, memo: &mut FxHashMap<Term, bool>) -> bool {
-        !super::contains(self.terms, term, memo, |part| self.encoder.arises_in(part, path))
+        !super::contains(self.terms, term, self.encoder.names.first_term(path), memo, |part| {
+            self.encoder.arises_in(part, path)
+        })
     }
 
     fn cover_writes(&self, footprint: &mut Footprint, path: PathId, mark: usize, entry: &State) {

@@ -141,16 +141,24 @@ impl<'a> Encoder<'a> {
     }
 }
 
-/// Whether a subterm of `root` passes the test. The memo must have been used with no other test.
-fn contains(terms: &Terms, root: Term, memo: &mut FxHashMap<Term, bool>, test: impl Fn(Term) -> bool) -> bool {
+/// Whether a subterm of `root` that is no older than `oldest` passes the test. The memo must have been used with no other test.
+fn contains(
+    terms: &Terms,
+    root: Term,
+    oldest: Term,
+    memo: &mut FxHashMap<Term, bool>,
+    test: impl Fn(Term) -> bool,
+) -> bool {
     let (mut pending, mut opened) = (vec![root], FxHashSet::default());
     while let Some(&term) = pending.last() {
         if memo.contains_key(&term) {
             pending.pop();
+        } else if term < oldest || test(term) {
+            memo.insert(term, term >= oldest);
         } else if opened.insert(term) {
             pending.extend(terms.operands(term));
         } else {
-            memo.insert(term, test(term) || terms.operands(term).iter().any(|operand| memo[operand]));
+            memo.insert(term, terms.operands(term).iter().any(|operand| memo[operand]));
         }
     }
     memo[&root]

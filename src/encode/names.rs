@@ -22,6 +22,8 @@ struct Path {
     /// The same path with no rounds in it.
     context: PathId,
     is_in_a_loop: bool,
+    /// No older term holds a name that arose within this path.
+    first_term: Term,
 }
 
 /// Why a variable is free.
@@ -111,7 +113,7 @@ impl<'a> Names<'a> {
         Self {
             program,
             terms,
-            paths: vec![Path { parent: root, context: root, is_in_a_loop: false }],
+            paths: vec![Path { parent: root, context: root, is_in_a_loop: false, first_term: terms.variable(1) }],
             turns: FxHashMap::default(),
             cursor: (root, before(FunctionId(0), BlockId(0)), 0),
             variables: FxHashMap::default(),
@@ -133,7 +135,9 @@ impl<'a> Names<'a> {
         };
         let path = PathId(self.paths.len() as u32);
         let is_in_a_loop = matches!(turn, Turn::Loop(_)) || self.is_in_a_loop(parent);
-        self.paths.push(Path { parent, context: context.unwrap_or(path), is_in_a_loop });
+        let first_term =
+            if let Turn::Loop(_) = turn { self.terms.variable(1) } else { self.paths[parent.0 as usize].first_term };
+        self.paths.push(Path { parent, context: context.unwrap_or(path), is_in_a_loop, first_term });
         self.turns.insert((parent, turn), path);
         path
     }
@@ -144,6 +148,10 @@ impl<'a> Names<'a> {
 
     pub fn is_in_a_loop(&self, path: PathId) -> bool {
         self.paths[path.0 as usize].is_in_a_loop
+    }
+
+    pub fn first_term(&self, path: PathId) -> Term {
+        self.paths[path.0 as usize].first_term
     }
 
     pub fn is_within(&self, mut path: PathId, outer: PathId) -> bool {

@@ -8,7 +8,7 @@ use crate::encode::{Encoding, Unwinding};
 use crate::ir::{FunctionId, PropertyId};
 use crate::solver::{Answer, Model, Term};
 
-/// What one query may cost at first. Whatever is given up for this is tried again with more.
+/// What one query on a small encoding may cost at first. Whatever is given up for this is tried again with more.
 const FIRST_PATIENCE: u64 = 3_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,6 +45,7 @@ impl Induction {
         let before = session.work();
         let encoding = session.encode(inner, unwinding)?;
         let invariants = Invariants::new(session, vocabulary, &encoding);
+        let patience = FIRST_PATIENCE.max(encoding.work);
         Some(Self {
             unwinding,
             spent: session.work() - before,
@@ -55,7 +56,7 @@ impl Induction {
             rung: 0,
             refuted: Refuted::default(),
             untested: Self::wanted(session, inner),
-            patience: FIRST_PATIENCE,
+            patience,
             has_given_up: false,
         })
     }

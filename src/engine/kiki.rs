@@ -4,6 +4,8 @@
 //! The figure runs each box to its end. Here each gets a share of effort and goes on in the next round, so that no hard
 //! query starves an easy one. Effort is counted in work and not in time, so verdicts repeat from run to run.
 
+use std::ops::ControlFlow;
+
 use super::hunt::Hunter;
 use super::prove::Prover;
 use super::refute::Refuter;
@@ -22,6 +24,17 @@ pub struct Kiki<'a> {
     prover: Option<Prover>,
     /// "Test for an error from the start".
     refuter: Option<Refuter>,
+    /// By how much each of the two has overrun its share, which one large encoding can make it do.
+    prover_debt: u64,
+    refuter_debt: u64,
+}
+
+/// Gives a box its turn, unless it has had it in advance. Says whether it is finished.
+fn turn(session: &mut Session, debt: &mut u64, effort: u64, run: impl FnOnce(&mut Session) -> ControlFlow<()>) -> bool {
+    let before = session.work();
+    let is_finished = *debt < effort && run(session).is_break();
+    *debt = (*debt + session.work() - before).saturating_sub(effort);
+    is_finished
 }
 
 impl<'a> Kiki<'a> {
@@ -31,6 +44,8 @@ impl<'a> Kiki<'a> {
             hunter: session.uses(Accelerator::Runs).then(|| Hunter::new(&session)),
             prover: (mode != Mode::Bmc).then(Prover::new),
             refuter: (mode != Mode::Ai).then(Refuter::default),
+            prover_debt: 0,
+            refuter_debt: 0,
             session,
         }
     }
@@ -43,10 +58,14 @@ impl<'a> Kiki<'a> {
         if let Some(hunter) = &mut self.hunter {
             hunter.hunt(session, effort);
         }
-        self.refuter.take_if(|refuter| refuter.refute(session, effort).is_break());
+        self.refuter.take_if(|refuter| {
+            turn(session, &mut self.refuter_debt, effort, |session| refuter.refute(session, effort))
+        });
         // Once every loop is unwound to its end there is nothing for induction to add.
         if !self.refuter.as_ref().is_some_and(Refuter::is_complete) {
-            self.prover.take_if(|prover| prover.prove(session, 2 * effort).is_break());
+            self.prover.take_if(|prover| {
+                turn(session, &mut self.prover_debt, 2 * effort, |session| prover.prove(session, 2 * effort))
+            });
         }
         let can_go_on = self.prover.is_some()
             || self.refuter.is_some()

@@ -20,6 +20,8 @@ pub struct Prover {
     inductions: Vec<Induction>,
     /// The next k to start.
     next: Option<u32>,
+    /// What encoding it is likely to cost.
+    next_price: u64,
     lemmas: Lemmas,
 }
 
@@ -36,7 +38,13 @@ struct Lemmas {
 
 impl Prover {
     pub fn new() -> Self {
-        Self { vocabulary: Vocabulary::default(), inductions: Vec::new(), next: Some(1), lemmas: Lemmas::default() }
+        Self {
+            vocabulary: Vocabulary::default(),
+            inductions: Vec::new(),
+            next: Some(1),
+            next_price: 0,
+            lemmas: Lemmas::default(),
+        }
     }
 
     /// Breaks when there is nothing left to try.
@@ -53,7 +61,7 @@ impl Prover {
             let least = first.map_or(u64::MAX, |(claim, _)| claim);
             if self.lemmas.has_work() && self.lemmas.spent / 2 <= least {
                 self.prove_lemmas(session);
-            } else if let Some(k) = self.next.filter(|k| claim(0, *k) < least) {
+            } else if let Some(k) = self.next.filter(|k| claim(self.next_price, *k) < least) {
                 self.start(session, k);
             } else if let Some((_, index)) = first {
                 self.advance(session, index);
@@ -69,6 +77,7 @@ impl Prover {
         let unwinding =
             Unwinding { k, decided_rounds, with_elements, size: (PLAIN.size * u64::from(k)).min(LARGEST), ..PLAIN };
         let induction = Induction::new(session, &mut self.vocabulary, None, unwinding, Stage::ladder(session));
+        self.next_price = induction.as_ref().map_or(0, |it| 3 * it.spent);
         let is_recursive = session.calls.is_recursive.contains(&true);
         let can_grow = induction.as_ref().is_some_and(|it| (it.has_loops() || is_recursive) && it.spent < LARGEST);
         let next = (k + k.div_ceil(3)).min(session.settings.max_k.unwrap_or(u32::MAX)).max(k + 1);
