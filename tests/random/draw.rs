@@ -12,12 +12,16 @@ use crate::program::{
 
 const MAX_NESTING: usize = 3;
 
-/// A program that reaches an assertion, and what is true of it.
+/// A program that reaches most of its assertions, and what is true of it.
 pub fn draw(seed: u64, is_checked: bool) -> (Program, Truth) {
     let mut rng = Rng::with_seed(seed);
     loop {
         let mut program = Drawer::program(rng.fork(), is_checked);
-        let Some(probed) = explore(&program).filter(|truth| !truth.values.is_empty()) else { continue };
+        let mut probes = 0;
+        program.for_each_list(&mut |list| {
+            probes += list.iter().filter(|it| matches!(it.action, Action::Probe(_))).count()
+        });
+        let Some(probed) = explore(&program).filter(|truth| 4 * truth.values.len() >= 3 * probes) else { continue };
         make_assertions(&mut program, &probed, &mut rng);
         if let Some(truth) = explore(&program) {
             return (program, truth);

@@ -156,6 +156,7 @@ impl Habit {
             (Type::F32 | Type::F64, _) | (_, 5..=8) => Pattern::Same(first),
             (Type::Int(_), 9 | 10) => Pattern::Counting { first, step: 1 },
             (Type::Int(_), 11) => Pattern::Counting { first, step: -1 },
+            (Type::Int(_), 12) if scale == Scale::Any => Pattern::TrueFor(rng.u128(..) & mask(rng.u32(4..=20))),
             (Type::Int(_), 12 | 13) => Pattern::TrueFor(palette.integer(&mut rng, scale, 24, false).unsigned_abs()),
             (Type::Int(_), 14) => Pattern::Seldom(2 << rng.u8(..6)),
             (Type::Int(_), _) => Pattern::Mostly(2 << rng.u8(..10)),

@@ -1,4 +1,4 @@
-//! Runs drawn plans. Each starts in the lane for short runs, and one that outlasts a lane may start again in the next.
+//! Runs drawn plans. Each starts in the lane for short runs, and one that outlasts a lane may move on to the next.
 //! The lanes share the steps, so that neither many short runs nor one very long run starves the other.
 
 use std::sync::Arc;
@@ -17,6 +17,7 @@ use crate::ir::interpreter::{End, Machine};
 const LANES: [(u64, u64); 4] = [(1 << 13, 1), (1 << 18, 2), (1 << 24, 2), (1 << 30, 3)];
 /// What making a plan costs, in steps.
 const PLAN_STEPS: u64 = 150;
+const MAX_SURCHARGE: u64 = 24;
 const MAX_CORPUS: usize = 256;
 /// How many tries in a row may fail to get a run further.
 const MAX_STALLS: u32 = 40;
@@ -29,6 +30,8 @@ struct Lane<'a> {
     longest_run: u64,
     price: u64,
     paid: u64,
+    /// How many runs in a row have outlasted it. Each makes its steps dearer, as they are probably wasted.
+    overruns: u64,
     is_running: bool,
     waiting: Option<Plan>,
 }
@@ -56,7 +59,7 @@ impl<'a> Sampling<'a> {
         let palette = Arc::new(Palette::of(task.program, ranges.clone()));
         let lanes = LANES.map(|(longest_run, price)| {
             let machine = task.machine(Picker::new(Plan::default(), Arc::clone(&palette)));
-            Lane { machine, longest_run, price, paid: 0, is_running: false, waiting: None }
+            Lane { machine, longest_run, price, paid: 0, overruns: 0, is_running: false, waiting: None }
         });
         Self { rng: Rng::with_seed(1), palette, lanes, runs: 0, corpus: Vec::new(), climb: None, is_climbing: false }
     }
@@ -74,7 +77,7 @@ impl<'a> Sampling<'a> {
         let before = lane.machine.steps();
         let end = lane.machine.run_until(before + SLICE, deadline);
         steps += lane.machine.steps() - before;
-        lane.paid += steps * lane.price;
+        lane.paid += steps * lane.price * (1 + lane.overruns.min(MAX_SURCHARGE));
         let picker = &lane.machine.oracle;
         let witness =
             end.and_then(|end| Witness::of(&lane.machine, end, || (picker.plan.clone(), Arc::clone(&picker.palette))));
@@ -121,17 +124,23 @@ impl<'a> Sampling<'a> {
         if index == 0 {
             self.learn(end);
         }
-        let lane = &mut self.lanes[index];
-        let (plan, paid) = (std::mem::take(&mut lane.machine.oracle.plan), lane.paid);
-        lane.machine.restart();
-        lane.is_running = false;
-        if let (None, Some(next)) = (end, self.lanes.get_mut(index + 1)) {
-            next.waiting = Some(plan);
-            // A lane saves up nothing while it is idle.
+        let (lane, later) = self.lanes[index..].split_first_mut().expect("the lane exists");
+        lane.overruns = if end.is_some() { 0 } else { lane.overruns + 1 };
+        if let (None, Some(next)) = (end, later.first_mut()) {
             if !next.is_running {
-                next.paid = next.paid.max(paid);
+                // A lane saves up nothing while it is idle.
+                next.paid = next.paid.max(lane.paid);
+            }
+            // The first lane keeps its machine, which knows the outcomes seen so far.
+            if index > 0 && !next.is_running {
+                std::mem::swap(&mut lane.machine, &mut next.machine);
+                next.is_running = true;
+            } else {
+                next.waiting = Some(std::mem::take(&mut lane.machine.oracle.plan));
             }
         }
+        lane.machine.restart();
+        lane.is_running = false;
     }
 
     fn learn(&mut self, end: Option<End>) {
