@@ -1,6 +1,8 @@
 //! Satisfiability of bit-vector formulas with floats and byte arrays. This layer knows nothing of programs.
 //!
-//! Terms are rewritten as they are built, blasted to hashed gates, and decided by SAT. A query that runs out of budget
+//! Terms are rewritten as they are built, blasted to hashed gates, and decided by SAT, with help from word-level
+//! methods if the solver is accelerated.
+//! A query that runs out of budget
 //! is undecided, and every model has been evaluated against its query.
 
 pub mod bits;

@@ -9,7 +9,7 @@ mod words;
 
 use rustc_hash::FxHashMap;
 
-use super::bits::bit_length;
+use super::bits::{bit_length, mask};
 use super::circuit::{Circuit, Lit};
 use super::terms::{FloatKind, Kind, Term, Terms};
 use words::{Word, constant, inverted, resized, top};
@@ -148,7 +148,7 @@ impl Blaster {
 
     /// A negated summand is subtracted, which saves the negation and shares its carries with comparisons.
     fn sum(&mut self, terms: &Terms, a: Term, b: Term) -> Word {
-        let minus_one = super::bits::mask(terms.width(a));
+        let minus_one = mask(terms.width(a));
         match (terms.split_coefficient(a), terms.split_coefficient(b)) {
             (_, (b, factor)) if factor == minus_one => self.circuit.subtract(&self.words[&a], &self.words[&b]),
             ((a, factor), _) if factor == minus_one => self.circuit.subtract(&self.words[&b], &self.words[&a]),

@@ -47,8 +47,6 @@ pub struct Refiner {
 struct Progress {
     /// The postponed operators that have been given their gates.
     defined: BTreeSet<Term>,
-    /// Rounds that did so.
-    rounds: u32,
     /// All that was spent on it in vain.
     ticks: u64,
 }
@@ -65,8 +63,17 @@ impl Refiner {
         let assumptions = self.encoding.assumptions(terms, conjuncts, budget)?;
         let progress = self.unfinished.remove(conjuncts).unwrap_or_default();
         let (cone, lemmas) = Default::default();
-        let mut run =
-            Run { refiner: self, terms, conjuncts, assumptions, cone, lemmas, progress, has_multipliers: false };
+        let mut run = Run {
+            refiner: self,
+            terms,
+            conjuncts,
+            assumptions,
+            cone,
+            lemmas,
+            progress,
+            rounds: 0,
+            has_multipliers: false,
+        };
         let decision = run.decide(budget);
         let progress = Progress { ticks: run.progress.ticks + budget.ticks_spent(), ..run.progress };
         match &decision {
@@ -88,6 +95,8 @@ struct Run<'a> {
     cone: Vec<Term>,
     lemmas: BTreeSet<Lit>,
     progress: Progress,
+    /// How many have given gates to operators.
+    rounds: u32,
     /// Whether the last round added gates that make models hard to find.
     has_multipliers: bool,
 }
@@ -223,7 +232,7 @@ impl Run<'_> {
         };
         let weight = Some(path.relevant.iter().map(weight).sum::<u64>())
             .filter(|&sum| sum > 0 && self.refiner.algebra.is_some())?;
-        let ticks = (SEARCH_TICKS * weight + self.progress.ticks / 2) >> self.progress.rounds.min(8);
+        let ticks = (SEARCH_TICKS * weight + self.progress.ticks / 2) >> self.rounds.min(8);
         let tape = Tape::new(path, budget);
         match budget.share(ticks.min(budget.ticks_left() / 2), |budget| {
             word::try_values(&tape, &self.refiner.last_model, budget)
@@ -235,8 +244,8 @@ impl Run<'_> {
 
     /// Equations come before the operators in them, which often need no gates then.
     fn define_wrong(&mut self, mut wrong: Vec<Term>, path: &Path, budget: &mut Budget) -> Option<()> {
-        self.progress.rounds += 1;
-        if self.progress.rounds > ROUNDS_BY_PATH {
+        self.rounds += 1;
+        if self.rounds > ROUNDS_BY_PATH {
             wrong = self.wrong_among(&self.cone, path);
         } else if wrong.iter().any(|&term| self.terms.kind(term) == Kind::Eq) {
             wrong = path

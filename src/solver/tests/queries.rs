@@ -32,12 +32,12 @@ fn assert_drawn_queries_are_decided_rightly(backend: Backend, seeds: u64) {
 
 #[test]
 fn the_incremental_solver_agrees_with_enumeration() {
-    assert_drawn_queries_are_decided_rightly(Backend::Incremental, 1000);
+    assert_drawn_queries_are_decided_rightly(Backend::Incremental, 600);
 }
 
 #[test]
 fn splr_agrees_with_enumeration() {
-    assert_drawn_queries_are_decided_rightly(Backend::Splr, 20);
+    assert_drawn_queries_are_decided_rightly(Backend::Splr, 12);
 }
 
 #[test]

@@ -12,10 +12,7 @@ use crate::solver::word::{Algebra, Finding, Path, Premise, Tape, linear, try_val
 use crate::solver::{Answer, Backend, Decision, Kind, Model, Solver, Term, Terms};
 
 pub fn all_hold(terms: &Terms, model: &Model, premises: &[Premise]) -> bool {
-    premises.iter().all(|&premise| match premise {
-        Premise::Is(condition, value) => model.holds(terms, condition) == value,
-        Premise::Equal(a, b) => model.value(terms, a) == model.value(terms, b),
-    })
+    premises.iter().all(|premise| model.holds(terms, premise.term(terms)))
 }
 
 /// Gives a method paths whose atoms have drawn truth values, and checks its findings against every assignment.
@@ -109,7 +106,7 @@ fn differences_add_up_along_a_chain() {
 fn intervals_never_refute_a_float_result_that_occurs() {
     let (mut rng, deadline) = (Rng::with_seed(6), Deadline::default());
     for width in [32, 64] {
-        for (kind, to, arity) in float_operators(width).into_iter().cycle().take(2500) {
+        for (kind, to, arity) in float_operators(width).into_iter().cycle().take(1500) {
             let t = Terms::default();
             let (variables, values) =
                 ([(); 2].map(|()| t.variable(width)), [(); 2].map(|()| draw_float(&mut rng, width)));

@@ -13,7 +13,7 @@ mod probe;
 mod tape;
 
 use super::budget::Budget;
-use super::{Model, Term};
+use super::{Model, Term, Terms};
 pub use algebra::Algebra;
 pub use path::Path;
 pub use tape::Tape;
@@ -23,6 +23,16 @@ pub enum Premise {
     /// A truth value is this.
     Is(Term, bool),
     Equal(Term, Term),
+}
+
+impl Premise {
+    pub fn term(self, terms: &Terms) -> Term {
+        match self {
+            Self::Is(condition, true) => condition,
+            Self::Is(condition, false) => terms.not(condition),
+            Self::Equal(a, b) => terms.eq(a, b),
+        }
+    }
 }
 
 pub enum Finding {

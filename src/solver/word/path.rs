@@ -30,6 +30,11 @@ impl<'a> Path<'a> {
         path
     }
 
+    /// The same path, for an assignment that agrees on its atoms.
+    pub fn under(&self, assignment: &'a Model) -> Self {
+        Self { terms: self.terms, assignment, relevant: self.relevant.clone() }
+    }
+
     fn reasons(&self, term: Term, seen: &FxHashSet<Term>) -> SmallVec<[Term; 3]> {
         match self.terms.view(term) {
             (Kind::Ite, [condition, a, b]) => smallvec![condition, if self.holds(condition) { a } else { b }],
