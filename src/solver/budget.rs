@@ -48,6 +48,10 @@ impl<'a> Budget<'a> {
         result
     }
 
+    pub fn deadline(&self) -> &Deadline {
+        self.deadline
+    }
+
     pub fn ticks_spent(&self) -> u64 {
         self.spent
     }

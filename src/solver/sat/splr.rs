@@ -3,7 +3,7 @@
 //! splr cannot count its work or be interrupted, so here alone effort is wall time. A large formula is solved on a
 //! thread that is left behind when the time is up, and that ends itself at splr's next look at the clock.
 
-use std::sync::mpsc;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
 
@@ -16,6 +16,8 @@ use crate::solver::circuit::Lit;
 
 /// Below this, splr's preparations are too short to need a thread.
 const MOST_CLAUSES_IN_PLACE: usize = 2000;
+/// Between two looks at whether the run was cancelled.
+const LONGEST_WAIT: Duration = Duration::from_millis(20);
 const TICKS_PER_CLAUSE: usize = 2000;
 const TICKS_PER_CONFLICT: usize = 30_000;
 
@@ -36,9 +38,9 @@ impl Sat for Splr {
         }
         let clauses = self.encode(query);
         let (size, time) = (clauses.len(), budget.time_left());
-        let run = if size <= MOST_CLAUSES_IN_PLACE { run(&clauses, time) } else { run_aside(clauses, time) };
+        let run = if size <= MOST_CLAUSES_IN_PLACE { run(&clauses, time) } else { run_aside(clauses, budget) };
         let Some((certificate, conflicts)) = run else {
-            budget.spend(budget.ticks_left().min(time.as_nanos() as u64) as usize);
+            budget.spend(time.as_nanos().try_into().unwrap_or(usize::MAX));
             return Verdict::Undecided;
         };
         budget.spend(size * TICKS_PER_CLAUSE + conflicts * TICKS_PER_CONFLICT);
@@ -75,10 +77,17 @@ impl Splr {
     }
 }
 
-fn run_aside(clauses: Vec<Vec<i32>>, time: Duration) -> Option<Run> {
+fn run_aside(clauses: Vec<Vec<i32>>, budget: &Budget) -> Option<Run> {
     let (sender, receiver) = mpsc::channel();
+    let (start, time) = (Instant::now(), budget.time_left());
     thread::Builder::new().spawn(move || sender.send(run(&clauses, time)).is_ok()).ok()?;
-    receiver.recv_timeout(time).ok()?
+    while !budget.deadline().has_passed() {
+        match receiver.recv_timeout(time.checked_sub(start.elapsed())?.min(LONGEST_WAIT)) {
+            Err(RecvTimeoutError::Timeout) => {}
+            answer => return answer.ok()?,
+        }
+    }
+    None
 }
 
 /// `None` if splr runs out of time, fails or panics.

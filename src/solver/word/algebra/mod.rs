@@ -53,6 +53,13 @@ impl Algebra {
     }
 }
 
+/// An atom, and either the polynomial that replaces it or a new hypothesis about it.
+struct Move {
+    atom: Term,
+    replaces: bool,
+    fact: Fact,
+}
+
 /// The search for a contradiction with one goal.
 struct Attempt<'a, 'b> {
     converter: &'a mut Converter,
@@ -86,48 +93,49 @@ impl<'a, 'b> Attempt<'a, 'b> {
         let (mut cases, mut next_test, mut aside) = (0, 0, 0);
         loop {
             self.budget.check()?;
-            let in_goal = self.next_unfolding(false);
-            let is_last = in_goal.is_none();
-            // A test is worth its cost only before a new case, on an atom that some hypothesis speaks of.
-            let is_due = in_goal.as_ref().is_none_or(|(atom, _, value)| {
-                !value.premises.is_subset(&self.goal.premises)
-                    && self.hypotheses.iter().chain(&self.guesses).any(|fact| fact.polynomial.mentions(*atom))
-            });
-            cases += usize::from(is_due);
-            if self.goal.polynomial.is_zero() || is_last || is_due && cases > next_test {
+            let in_goal = self.next_move(false);
+            let is_new_case = in_goal.as_ref().is_some_and(|next| self.is_new_case(next));
+            cases += usize::from(is_new_case);
+            // Tests grow rarer, so that a long chain that proves nothing stays cheap.
+            if in_goal.is_none() || is_new_case && cases > next_test {
                 next_test = cases + cases / 4;
                 if let Some(premises) = self.test() {
                     return Some(premises);
                 }
             }
-            aside += usize::from(is_last);
-            let (atom, replaces, fact) =
-                in_goal.or_else(|| self.next_unfolding(true).filter(|_| aside <= MOST_SIDE_UNFOLDINGS))?;
-            self.apply(atom, replaces, fact)?;
+            aside += usize::from(in_goal.is_none());
+            let next = in_goal.or_else(|| self.next_move(true).filter(|_| aside <= MOST_SIDE_UNFOLDINGS))?;
+            self.apply(next)?;
         }
+    }
+
+    /// Whether a move needs a new premise, for an atom that some hypothesis speaks of. Only then is a test worth its
+    /// cost first.
+    fn is_new_case(&self, next: &Move) -> bool {
+        !next.fact.premises.is_subset(&self.goal.premises)
+            && self.hypotheses.iter().chain(&self.guesses).any(|fact| fact.polynomial.mentions(next.atom))
     }
 
     /// Collects the path's equations.
     fn gather(&mut self) -> Option<()> {
         let (path, terms) = (self.path, self.path.terms);
         for &atom in &path.relevant {
+            self.budget.check()?;
             match terms.view(atom) {
                 (Kind::Eq, [a, b, _]) if path.holds(atom) => {
                     let facts = self.equations(a, b, path.premise(atom));
                     self.hypotheses.extend(facts);
                 }
-                (Kind::Ult | Kind::Slt, [a, b, _])
-                    if path.value(b).wrapping_sub(path.value(a)) & mask(terms.width(a)) <= 1 =>
-                {
-                    let a = terms.add(a, terms.constant(terms.width(a), path.holds(atom).into()));
-                    if path.value(a) == path.value(b) {
+                (Kind::Ult | Kind::Slt, [a, b, _]) => {
+                    let (width, gap) = (terms.width(a), path.value(atom));
+                    if path.value(a).wrapping_add(gap) & mask(width) == path.value(b) {
+                        let a = terms.add(a, terms.constant(width, gap));
                         let facts = self.equations(a, b, Premise::Equal(a, b));
                         self.guesses.extend(facts);
                     }
                 }
-                _ => continue,
+                _ => {}
             }
-            self.budget.check()?;
         }
         Some(())
     }
@@ -149,8 +157,8 @@ impl<'a, 'b> Attempt<'a, 'b> {
         polynomial
     }
 
-    /// The newest atom that can be unfolded, whether it is replaced, and its replacement or its new hypothesis.
-    fn next_unfolding(&mut self, in_hypotheses: bool) -> Option<(Term, bool, Fact)> {
+    /// The newest atom that can be unfolded.
+    fn next_move(&mut self, in_hypotheses: bool) -> Option<Move> {
         let mut atoms: Vec<Term> = self.goal.polynomial.atoms().collect();
         if in_hypotheses {
             atoms.extend(self.neighbours(true).iter().flat_map(|fact| fact.polynomial.atoms()));
@@ -160,7 +168,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
         atoms.dedup();
         for atom in atoms {
             if let Some(polynomial) = self.converter.hidden(atom, self.width) {
-                return Some((atom, true, Fact::new(polynomial, [])));
+                return Some(Move { atom, replaces: true, fact: Fact::new(polynomial, []) });
             }
             let Some(Unfolding { left, right, premises }) = unfold(self.path, atom) else {
                 self.settled.insert(atom);
@@ -168,12 +176,12 @@ impl<'a, 'b> Attempt<'a, 'b> {
             };
             let right = self.polynomial(right);
             let polynomial = if left == atom { right } else { right.minus(&self.polynomial(left)) };
-            return Some((atom, left == atom, Fact::new(polynomial, premises)));
+            return Some(Move { atom, replaces: left == atom, fact: Fact::new(polynomial, premises) });
         }
         None
     }
 
-    fn apply(&mut self, atom: Term, replaces: bool, fact: Fact) -> Option<()> {
+    fn apply(&mut self, Move { atom, replaces, fact }: Move) -> Option<()> {
         if !replaces || fact.polynomial.mentions(atom) {
             self.settled.insert(atom);
         }

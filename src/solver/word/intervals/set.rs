@@ -59,10 +59,6 @@ impl Set {
         self.halves == [None; 2]
     }
 
-    pub fn contains(&self, value: u128) -> bool {
-        self.intervals().any(|(low, high)| (low..=high).contains(&value))
-    }
-
     pub fn is_single(&self) -> bool {
         matches!(self.halves, [Some((low, high)), None] | [None, Some((low, high))] if low == high)
     }
