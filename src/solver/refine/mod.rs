@@ -28,8 +28,9 @@ const TICKS_PER_TERM: usize = 200;
 const ROUNDS_BY_PATH: u32 = 3;
 /// What the word-level methods may spend on a path at first: for algebra, and for each wrong operator.
 const ALGEBRA_TICKS: u64 = 3_000_000;
-const SEARCH_TICKS: u64 = 1_000_000;
-const FLOAT_WEIGHT: u64 = 20;
+const SEARCH_TICKS: u64 = 250_000;
+/// A float operator counts as this many, since intervals suit it and SAT does not.
+const FLOAT_WEIGHT: u64 = 80;
 /// Multipliers on variables this narrow are small.
 const NARROW_WIDTHS: [usize; 2] = [3, 7];
 

@@ -178,6 +178,13 @@ fn two_inequalities_give_algebra_an_equation() {
 }
 
 #[test]
+fn equal_products_compare_alike() {
+    let t = Terms::default();
+    let [a, b, c, x, bound] = [(); 5].map(|()| t.variable(64));
+    assert_refuted(&t, &[t.eq(x, t.mul(a, b)), t.slt(bound, t.mul(x, c)), t.sle(t.mul(a, t.mul(b, c)), bound)]);
+}
+
+#[test]
 fn a_float_polynomial_is_bounded_and_its_bound_is_tight() {
     let t = Terms::default();
     let (x, k) = (t.variable(64), |value: f64| t.constant(64, value.to_bits().into()));

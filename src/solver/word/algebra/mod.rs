@@ -5,6 +5,7 @@
 //! refuted by the step before it, with no word of the branches that earlier steps took.
 
 mod convert;
+mod goals;
 mod ideal;
 mod polynomial;
 #[cfg(test)]
@@ -21,12 +22,12 @@ use crate::solver::bits::mask;
 use crate::solver::budget::Budget;
 use crate::solver::{Kind, Term};
 use convert::Converter;
+use goals::{Goal, goals};
 use ideal::Fact;
 use polynomial::Polynomial;
 use unfold::{Unfolding, unfold, word_of};
 
 const TICKS_PER_SYMBOL: usize = 25;
-const MOST_GOALS: usize = 3;
 /// How many hypotheses are taken for sharing atoms with the goal, and then for sharing atoms with those.
 const NEIGHBOURS: [usize; 2] = [14, 8];
 /// Atoms that only hypotheses mention seldom matter.
@@ -39,14 +40,7 @@ pub struct Algebra {
 
 impl Algebra {
     pub fn refute(&mut self, path: &Path, budget: &mut Budget) -> Option<Vec<Premise>> {
-        let terms = path.terms;
-        let equations = || path.relevant.iter().copied().filter(|&term| terms.kind(term) == Kind::Eq);
-        if !equations().any(|equation| terms.is_algebraic(equation)) {
-            return None;
-        }
-        let mut goals: Vec<Term> = equations().filter(|&equation| !path.holds(equation)).collect();
-        goals.sort_by_key(|&goal| Reverse((terms.is_algebraic(goal), goal)));
-        goals.into_iter().take(MOST_GOALS).find_map(|goal| {
+        goals(path).into_iter().find_map(|goal| {
             let mut attempt = Attempt::new(&mut self.converter, path, goal, budget);
             Some(attempt.run()?.into_iter().collect())
         })
@@ -75,12 +69,12 @@ struct Attempt<'a, 'b> {
 }
 
 impl<'a, 'b> Attempt<'a, 'b> {
-    fn new(converter: &'a mut Converter, path: &'a Path, goal: Term, budget: &'a mut Budget<'b>) -> Self {
-        let (terms, (_, [a, b, _])) = (path.terms, path.terms.view(goal));
+    fn new(converter: &'a mut Converter, path: &'a Path, goal: Goal, budget: &'a mut Budget<'b>) -> Self {
+        let (terms, [a, b]) = (path.terms, goal.sides);
         let width = terms.width(a);
         let difference =
             converter.polynomial(terms, a, width, budget).minus(&converter.polynomial(terms, b, width, budget));
-        let goal = Fact::new(difference, [path.premise(goal)]);
+        let goal = Fact::new(difference, goal.premises);
         let (hypotheses, guesses, settled) = Default::default();
         Self { converter, path, budget, width, goal, hypotheses, guesses, settled }
     }
