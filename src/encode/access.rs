@@ -144,14 +144,19 @@ impl<'a> Executor<'_, 'a> {
             let may_straddle = zeros < (ty.bits(self.program.target.pointer_bits) / 8).next_power_of_two().ilog2();
             let happens = if may_straddle { terms.and(case.when, is_valid) } else { case.when };
             let old = (terms.as_constant(happens) != Some(1)).then(|| Rc::clone(&storage.content));
+            let is_blurred = self.blurs(case.object);
             let mut reader = self.reader();
-            reader.write(&mut storage.content, case.offset, value.clone());
+            reader.write(&mut storage.content, case.offset, value.clone(), is_blurred);
             if let Some(old) = old {
                 storage.content = reader.select(happens, &storage.content, &old);
             }
             self.note_access(case, ty, label, None);
         }
         Some(())
+    }
+
+    pub fn blurs(&self, object: Object) -> bool {
+        self.unwinding.is_blurred && object == Object::Outside
     }
 
     fn length_of(&self, ty: Type) -> Term {

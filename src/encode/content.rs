@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::names::Object;
+use super::names::{Freedom, Object};
 use super::read::{Reader, Width};
 use super::value::Value;
 use crate::ir::GlobalId;
@@ -55,6 +55,8 @@ pub struct Cells {
     pub anchor: Option<Term>,
     pub values: BTreeMap<i128, Value>,
     pub below: Content,
+    /// If present, any bytes at all, which stand for what a read from another anchor would find.
+    pub blur: Option<Array>,
 }
 
 /// The most bytes that a value has.
@@ -111,10 +113,11 @@ impl Reader<'_, '_> {
         i128::from(self.bytes(self.width_of(value)))
     }
 
-    pub fn write(&mut self, content: &mut Content, offset: Term, value: Value) {
+    pub fn write(&mut self, content: &mut Content, offset: Term, value: Value, is_blurred: bool) {
         let (anchor, start) = self.anchor(offset);
         if !matches!(&**content, Layer::Cells(cells) if cells.anchor == anchor) {
-            *content = Rc::new(Layer::Cells(Cells { anchor, values: BTreeMap::new(), below: Rc::clone(content) }));
+            *content =
+                Rc::new(Layer::Cells(Cells { anchor, values: BTreeMap::new(), below: Rc::clone(content), blur: None }));
         }
         let is_shared = Rc::strong_count(content) > 1;
         let Layer::Cells(cells) = Rc::make_mut(content) else { unreachable!("the top layer was just made cells") };
@@ -129,6 +132,7 @@ impl Reader<'_, '_> {
             }
         }
         cells.values.insert(start, value);
+        cells.blur = is_blurred.then(|| self.names.array(Freedom::Abstraction));
     }
 
     pub fn select(&mut self, condition: Term, then: &Content, otherwise: &Content) -> Content {
@@ -145,15 +149,19 @@ impl Reader<'_, '_> {
 
     /// Joins cell by cell, if the two differ only in cells that line up.
     fn select_cells(&mut self, condition: Term, then: &Content, otherwise: &Content) -> Option<Cells> {
-        let nothing_on =
-            |other: &Cells| Cells { anchor: other.anchor, values: BTreeMap::new(), below: Rc::clone(&other.below) };
+        let nothing_on = |other: &Cells| Cells {
+            anchor: other.anchor,
+            values: BTreeMap::new(),
+            below: Rc::clone(&other.below),
+            blur: None,
+        };
         let (a, b) = match (&**then, &**otherwise) {
             (Layer::Cells(a), _) if Rc::ptr_eq(&a.below, otherwise) => (a, &nothing_on(a)),
             (_, Layer::Cells(b)) if Rc::ptr_eq(&b.below, then) => (&nothing_on(b), b),
             (Layer::Cells(a), Layer::Cells(b)) if a.anchor == b.anchor && Rc::ptr_eq(&a.below, &b.below) => (a, b),
             _ => return None,
         };
-        let mut joined = a.clone();
+        let mut joined = Cells { blur: a.blur.or(b.blur).map(|_| self.names.array(Freedom::Abstraction)), ..a.clone() };
         self.memo.work += joined.values.len() as u64 / 4;
         let only_in_b = b.values.iter().filter(|(at, _)| !a.values.contains_key(at));
         for (at, value) in a.values.iter().filter(|(at, value)| b.values.get(at) != Some(value)).chain(only_in_b) {

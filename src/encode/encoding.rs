@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Encoder;
 use super::access::{Access, Sweep};
 use super::names::{Object, PathId};
+use super::read::Memo;
 use super::slots::LoopInstance;
 use super::value::Value;
 use crate::ir::{Choice, FunctionId, IdVec, ObjectName, Operation, PropertyId, Script, Site, Visit};
@@ -21,6 +22,7 @@ pub enum Note {
     Stray(Term),
     Misplaced(Term),
     Condition(Term),
+    Asserted(Term),
     Event(Event),
     Access(Access),
     Sweep(Sweep),
@@ -83,18 +85,22 @@ pub struct Encoding {
     pub loops: Vec<LoopInstance>,
     /// All that the program tests, in order.
     pub conditions: Vec<Term>,
+    /// The conditions of assertions, each after the number of conditions up to it.
+    pub asserted: Vec<(usize, Term)>,
     /// The indices, other than constants, at which arrays are accessed, in order.
     pub indices: Vec<Term>,
     pub callbacks: BTreeSet<FunctionId>,
     /// Some call was replaced by all that it may do.
     pub has_summaries: bool,
+    /// Some read was replaced by any value.
+    pub is_blurred: bool,
     pub work: u64,
     arguments: Vec<Value>,
     events: Vec<Event>,
 }
 
 impl Encoding {
-    pub(super) fn new(encoder: &Encoder, notes: Vec<Note>, arguments: Vec<Value>, work: u64) -> Self {
+    pub(super) fn new(encoder: &Encoder, notes: Vec<Note>, arguments: Vec<Value>, memo: &Memo) -> Self {
         let terms = encoder.terms;
         let never = terms.truth(false);
         let mut it = Self {
@@ -111,10 +117,12 @@ impl Encoding {
             preconditions_hold: terms.truth(true),
             loops: Vec::new(),
             conditions: Vec::new(),
+            asserted: Vec::new(),
             indices: Vec::new(),
             callbacks: BTreeSet::new(),
             has_summaries: false,
-            work,
+            is_blurred: memo.has_blurred,
+            work: memo.work,
             arguments,
             events: Vec::new(),
         };
@@ -138,6 +146,7 @@ impl Encoding {
                 Note::Stray(guard) => add(&mut it.stray, guard),
                 Note::Misplaced(guard) => add(&mut it.misplaced, guard),
                 Note::Condition(condition) => it.conditions.push(condition),
+                Note::Asserted(condition) => it.asserted.push((it.conditions.len(), condition)),
                 Note::Event(event) => it.events.push(event),
                 Note::LoopStart => started.push((it.loops.len(), it.conditions.len(), it.indices.len())),
                 Note::LoopEnd(instance) => {

@@ -338,7 +338,7 @@ impl<'e, 'a> Executor<'e, 'a> {
         let is_assumed = self.question.assume_preconditions
             && self.stack.len() == 1
             && self.program.properties[property].is_precondition;
-        self.notes.push(Note::Check { property, reached, fails, is_assumed });
+        self.notes.extend([Note::Asserted(condition), Note::Check { property, reached, fails, is_assumed }]);
         state.guard = state.guard.and(terms, condition)?;
         Some(())
     }

@@ -134,7 +134,8 @@ impl Executor<'_, '_> {
                     Width::Pointer => self.arbitrary_pointer(targets),
                     Width::Bytes(bytes) => Value::Bits(self.encoder.names.variable(8 * bytes, Freedom::Abstraction)),
                 };
-                self.reader().write(&mut storage.content, *offset, value);
+                let is_blurred = self.blurs(*object);
+                self.reader().write(&mut storage.content, *offset, value, is_blurred);
             }
         }
         state.escape(self.memo.revealed.drain(..));

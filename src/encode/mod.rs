@@ -45,6 +45,9 @@ pub struct Unwinding {
     pub size: u64,
     /// Whether loops get slots for the elements of arrays.
     pub with_elements: bool,
+    /// Whether a write to outside makes all that is read through other pointers arbitrary. They may overlap anyway, and
+    /// the exact ways in which they do are most of a library's formula. For the inductive style only.
+    pub is_blurred: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,6 @@
 //! Reads a content through its writes. Exact for accesses of any size and alignment.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -8,7 +9,7 @@ use super::content::{Cells, Content, Free, Layer};
 use super::names::{Names, Object};
 use super::value::{Pointer, Value};
 use crate::ir::{Initial, Program, Type};
-use crate::solver::{Term, Terms};
+use crate::solver::{Array, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Width {
@@ -24,11 +25,19 @@ impl Width {
 
 #[derive(Default)]
 pub struct Memo {
-    /// Each entry holds its layer, so that the address in the key is not used again.
-    reads: FxHashMap<(*const Layer, Term, Width), (Content, Value, Vec<Object>)>,
+    reads: FxHashMap<(*const Layer, Term, Width), Remembered>,
+    /// A read was answered from a blur.
+    pub has_blurred: bool,
     /// Objects whose address was read as a number, and that have yet to be marked as escaped.
     pub revealed: Vec<Object>,
     pub work: u64,
+}
+
+struct Remembered {
+    /// Held so that its address, which is in the key, is not used again.
+    _layer: Content,
+    value: Value,
+    revealed: Vec<Object>,
 }
 
 pub struct Reader<'r, 'a> {
@@ -78,7 +87,10 @@ impl Reader<'_, '_> {
             Layer::Free(free) => self.read_free(free, offset, width),
             Layer::Cells(cells) => match self.anchor(offset) {
                 (anchor, start) if anchor == cells.anchor => self.read_cells_at(cells, start, width),
-                _ => self.remembered(content, offset, width, |reader| reader.read_cells_anywhere(cells, offset, width)),
+                _ => self.remembered(content, offset, width, |reader| match cells.blur {
+                    Some(blur) => reader.read_blur(content, blur, offset, width),
+                    None => reader.read_cells_anywhere(cells, offset, width),
+                }),
             },
             Layer::Initial(global) => self.remembered(content, offset, width, |reader| {
                 let initial =
@@ -104,7 +116,7 @@ impl Reader<'_, '_> {
         read: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
         let key = (Rc::as_ptr(content), offset, width);
-        if let Some((_, value, revealed)) = self.memo.reads.get(&key) {
+        if let Some(Remembered { value, revealed, .. }) = self.memo.reads.get(&key) {
             self.memo.revealed.extend(revealed);
             return value.clone();
         }
@@ -114,7 +126,7 @@ impl Reader<'_, '_> {
         revealed.sort_unstable();
         revealed.dedup();
         self.memo.revealed.extend(&revealed);
-        self.memo.reads.insert(key, (Rc::clone(content), value.clone(), revealed));
+        self.memo.reads.insert(key, Remembered { _layer: Rc::clone(content), value: value.clone(), revealed });
         value
     }
 
@@ -202,6 +214,15 @@ impl Reader<'_, '_> {
             }
         }
         self.plain(self.join(parts), width)
+    }
+
+    /// The bytes may be those of any pointer in the content.
+    fn read_blur(&mut self, content: &Content, blur: Array, offset: Term, width: Width) -> Value {
+        let mut targets = BTreeSet::new();
+        content.add_targets(&mut targets);
+        self.memo.revealed.extend(targets.into_iter().filter(|target| !target.is_flat()));
+        self.memo.has_blurred = true;
+        self.plain(self.terms.read(blur, offset, self.bytes(width)), width)
     }
 
     /// One case for each distance from the anchor at which the access may touch a cell.

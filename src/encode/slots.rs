@@ -110,6 +110,9 @@ enum Aspect {
     IsNull,
 }
 
+/// A name, a type, and whether it is signed.
+type Description = (String, Type, bool);
+
 /// The states of one instance.
 pub struct Unwound<'u> {
     pub path: PathId,
@@ -190,8 +193,8 @@ impl Executor<'_, '_> {
         }
     }
 
-    /// The live variables and what the body accesses, with name, type and signedness.
-    fn places(&self, frame: &Frame, unwound: &Unwound) -> (BTreeMap<Place, (String, Type, bool)>, Vec<Walk>) {
+    /// The live variables and what the  body accesses.
+    fn places(&self, frame: &Frame, unwound: &Unwound) -> (BTreeMap<Place, Description>, Vec<Walk>) {
         let (mut places, mut walks) = (BTreeMap::new(), Vec::new());
         for (id, _) in &unwound.arbitrary.variables {
             let variable = &frame.function.variables[*id];

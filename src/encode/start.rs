@@ -21,7 +21,7 @@ impl Executor<'_, '_> {
         let argument = |parameter| self.free_value(&state, function.variables[parameter].ty, Freedom::Input);
         let arguments: Vec<_> = function.parameters.iter().copied().map(argument).collect();
         self.inline(state, None, entry, arguments.iter().cloned())?;
-        Ok(Encoding::new(self.encoder, self.notes, arguments, self.memo.work))
+        Ok(Encoding::new(self.encoder, self.notes, arguments, &self.memo))
     }
 
     fn first_state(&mut self) -> State {
@@ -75,7 +75,7 @@ impl Executor<'_, '_> {
                 self.number(pointer.addend as u128),
             ));
             let offset = self.number(pointer.offset.into());
-            self.reader().write(&mut content, offset, value);
+            self.reader().write(&mut content, offset, value, false);
         }
         content
     }

@@ -7,6 +7,7 @@ use super::outcome::{Finding, Proof};
 use super::replay::replay_within;
 use super::search::Search;
 use super::session::{PLAIN, Session};
+use crate::encode::Unwinding;
 use crate::ir::{Id, Site};
 use crate::solver::{Answer, Term, bits};
 
@@ -63,7 +64,8 @@ impl<'a> Hunter<'a> {
 /// Bounds on the inputs of every run that gets as far as a loop, an open property or something unsupported.
 fn input_ranges(session: &mut Session) -> Option<Vec<(Site, i128, i128)>> {
     let terms = session.terms;
-    let encoding = session.encode(None, PLAIN).filter(|encoding| !encoding.has_summaries)?;
+    let encoding =
+        session.encode(None, Unwinding { is_blurred: true, ..PLAIN }).filter(|encoding| !encoding.has_summaries)?;
     let reached = session.findings.refutable().into_iter().map(|property| encoding.properties[property].reached);
     let entered = encoding.loops.iter().map(|it| it.entry.condition);
     let matters = terms.any(reached.chain(entered).chain(encoding.obstacles.iter().map(|obstacle| obstacle.reached)));

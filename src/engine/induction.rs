@@ -65,6 +65,15 @@ impl Induction {
         !self.encoding.loops.is_empty()
     }
 
+    /// Whether it has had a fair try, for its size.
+    pub fn has_had_its_time(&self) -> bool {
+        self.spent > 16 * self.unwinding.size.max(self.encoding.work)
+    }
+
+    pub fn is_blurred(&self) -> bool {
+        self.encoding.is_blurred
+    }
+
     pub fn has_summaries(&self) -> bool {
         self.encoding.has_summaries
     }

@@ -42,7 +42,7 @@ impl<'a> Kiki<'a> {
         let mode = session.mode;
         Self {
             hunter: session.uses(Accelerator::Runs).then(|| Hunter::new(&session)),
-            prover: (mode != Mode::Bmc).then(Prover::new),
+            prover: (mode != Mode::Bmc).then(|| Prover::new(&session)),
             refuter: (mode != Mode::Ai).then(Refuter::default),
             prover_debt: 0,
             refuter_debt: 0,

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::induction::{Induction, Progress};
 use super::invariants::{Stage, Vocabulary};
 use super::session::{PLAIN, Session};
-use super::settings::Accelerator;
+use super::settings::{Accelerator, Mode};
 use crate::encode::Unwinding;
 use crate::ir::FunctionId;
 
@@ -18,10 +18,8 @@ const LARGEST: u64 = 1_500_000;
 pub struct Prover {
     vocabulary: Vocabulary,
     inductions: Vec<Induction>,
-    /// The next k to start.
-    next: Option<u32>,
-    /// What encoding it is likely to cost.
-    next_price: u64,
+    /// The inductions to start next, each with what encoding it is likely to cost.
+    waiting: Vec<(Unwinding, u64)>,
     lemmas: Lemmas,
 }
 
@@ -37,14 +35,9 @@ struct Lemmas {
 }
 
 impl Prover {
-    pub fn new() -> Self {
-        Self {
-            vocabulary: Vocabulary::default(),
-            inductions: Vec::new(),
-            next: Some(1),
-            next_price: 0,
-            lemmas: Lemmas::default(),
-        }
+    pub fn new(session: &Session) -> Self {
+        let waiting = vec![(unwinding_for(session, 1), 0)];
+        Self { vocabulary: Vocabulary::default(), inductions: Vec::new(), waiting, lemmas: Lemmas::default() }
     }
 
     /// Breaks when there is nothing left to try.
@@ -54,15 +47,21 @@ impl Prover {
             if session.findings.provable().is_empty() {
                 return ControlFlow::Break(());
             }
-            // The share of an induction falls with the square of its k.
-            let claim = |spent: u64, k: u32| (spent + 2 * TURN).saturating_mul(u64::from(k).pow(2));
+            // The share of an induction falls with the square of its k, and a second one for the same k gets less.
+            let is_second = |it: Unwinding| it.is_blurred != (session.mode == Mode::Auto);
+            let claim = |spent: u64, it: Unwinding| {
+                (spent + 2 * TURN).saturating_mul(u64::from(it.k + u32::from(is_second(it))).pow(2))
+            };
             let first =
-                self.inductions.iter().enumerate().map(|(index, it)| (claim(it.spent, it.unwinding.k), index)).min();
+                self.inductions.iter().enumerate().map(|(index, it)| (claim(it.spent, it.unwinding), index)).min();
             let least = first.map_or(u64::MAX, |(claim, _)| claim);
             if self.lemmas.has_work() && self.lemmas.spent / 2 <= least {
                 self.prove_lemmas(session);
-            } else if let Some(k) = self.next.filter(|k| claim(self.next_price, *k) < least) {
-                self.start(session, k);
+            } else if let Some(index) =
+                self.waiting.iter().position(|(unwinding, price)| claim(*price, *unwinding) < least)
+            {
+                let (unwinding, _) = self.waiting.remove(index);
+                self.start(session, unwinding);
             } else if let Some((_, index)) = first {
                 self.advance(session, index);
             } else {
@@ -72,20 +71,23 @@ impl Prover {
         ControlFlow::Continue(())
     }
 
-    fn start(&mut self, session: &mut Session, k: u32) {
-        let (decided_rounds, with_elements) = (session.decided_rounds(k), k == 1 && session.uses(Accelerator::Arrays));
-        let unwinding =
-            Unwinding { k, decided_rounds, with_elements, size: (PLAIN.size * u64::from(k)).min(LARGEST), ..PLAIN };
+    fn start(&mut self, session: &mut Session, unwinding: Unwinding) {
         let induction = Induction::new(session, &mut self.vocabulary, None, unwinding, Stage::ladder(session));
-        self.next_price = induction.as_ref().map_or(0, |it| 3 * it.spent);
-        let is_recursive = session.calls.is_recursive.contains(&true);
-        let can_grow = induction.as_ref().is_some_and(|it| (it.has_loops() || is_recursive) && it.spent < LARGEST);
+        let Some(induction) = induction else { return };
+        let k = unwinding.k;
+        if k == 1 && induction.is_blurred() {
+            self.waiting.push((Unwinding { is_blurred: false, ..unwinding }, 4 * induction.spent));
+        }
+        let can_grow =
+            (induction.has_loops() || session.calls.is_recursive.contains(&true)) && induction.spent < LARGEST;
         let next = (k + k.div_ceil(3)).min(session.settings.max_k.unwrap_or(u32::MAX)).max(k + 1);
-        self.next = (can_grow && session.allows(next)).then_some(next);
-        if k == 1 && session.uses(Accelerator::Lemmas) && induction.as_ref().is_some_and(Induction::has_summaries) {
+        if can_grow && session.allows(next) && unwinding.is_blurred == unwinding_for(session, k).is_blurred {
+            self.waiting.push((unwinding_for(session, next), 3 * induction.spent));
+        }
+        if induction.has_summaries() && session.uses(Accelerator::Lemmas) && self.lemmas.passes == 0 {
             self.lemmas.start_pass(session);
         }
-        self.inductions.extend(induction);
+        self.inductions.push(induction);
     }
 
     fn advance(&mut self, session: &mut Session, index: usize) {
@@ -94,8 +96,8 @@ impl Prover {
         // With calls left out, inlining more is a better use of effort than stronger templates.
         let is_coarse =
             induction.has_summaries() && induction.unwinding.k == 1 && 4 * induction.unwinding.size <= LARGEST;
-        let has_had_its_time = induction.spent > 8 * induction.unwinding.size;
-        if is_coarse && (is_finished || has_had_its_time) {
+
+        if is_coarse && (is_finished || induction.has_had_its_time()) {
             self.restart(session, index, 4);
         } else if is_finished {
             self.inductions.remove(index);
@@ -121,17 +123,22 @@ impl Prover {
             if std::mem::replace(&mut self.lemmas.used, session.kept.len()) < session.kept.len() {
                 match self.inductions.iter().position(|it| it.unwinding.k == 1) {
                     Some(index) => self.restart(session, index, 1),
-                    None => self.inductions.extend(Induction::new(
-                        session,
-                        &mut self.vocabulary,
-                        None,
-                        PLAIN,
-                        Stage::ladder(session),
-                    )),
+                    None => self.waiting.push((unwinding_for(session, 1), 0)),
                 }
             }
             self.lemmas.start_pass(session);
         }
+    }
+}
+
+fn unwinding_for(session: &Session, k: u32) -> Unwinding {
+    Unwinding {
+        k,
+        decided_rounds: session.decided_rounds(k),
+        size: (PLAIN.size * u64::from(k)).min(LARGEST),
+        with_elements: k == 1 && session.uses(Accelerator::Arrays),
+        is_blurred: session.mode == Mode::Auto,
+        ..PLAIN
     }
 }
 
@@ -161,7 +168,8 @@ impl Lemmas {
         } else if let Some(function) =
             self.waiting.pop_front().filter(|function| !Induction::wanted(session, Some(*function)).is_empty())
         {
-            let unwinding = Unwinding { size: allowance, decided_rounds: 8, ..PLAIN };
+            let unwinding =
+                Unwinding { size: allowance, decided_rounds: 8, is_blurred: self.passes < Self::PASSES, ..PLAIN };
             self.current = Induction::new(session, vocabulary, Some(function), unwinding, Stage::ladder(session));
         }
     }

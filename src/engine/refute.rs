@@ -80,8 +80,14 @@ impl Refuter {
             Some((last, _)) => (2 * last.k).min(session.settings.max_k.unwrap_or(u32::MAX)),
         };
         let decided_rounds = session.decided_rounds(k);
-        let unwinding =
-            Unwinding { style: Style::Bounded, k, decided_rounds, size: size_for(effort), with_elements: false };
+        let unwinding = Unwinding {
+            style: Style::Bounded,
+            k,
+            decided_rounds,
+            size: size_for(effort),
+            with_elements: false,
+            is_blurred: false,
+        };
         self.current = session.encode(None, unwinding).map(|encoding| (unwinding, encoding));
         self.hard_rounds = 0;
         if self.current.is_some() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

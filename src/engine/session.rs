@@ -12,8 +12,14 @@ use crate::ir::{CallGraph, Entry, FunctionId, PropertyId, Script, Start};
 use crate::solver::{Answer, Backend, Solver, Term, Terms};
 
 /// The plainest encoding that covers every run.
-pub const PLAIN: Unwinding =
-    Unwinding { style: Style::Inductive, k: 1, decided_rounds: 0, size: 20_000, with_elements: false };
+pub const PLAIN: Unwinding = Unwinding {
+    style: Style::Inductive,
+    k: 1,
+    decided_rounds: 0,
+    size: 20_000,
+    with_elements: false,
+    is_blurred: false,
+};
 
 pub struct Session<'a> {
     pub task: Task<'a>,

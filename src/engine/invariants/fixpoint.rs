@@ -55,7 +55,7 @@ impl AbstractValue {
 impl Fixpoint {
     pub fn new(session: &Session, stage: Stage, heads: &[Head]) -> Self {
         let value = |head| AbstractValue {
-            is_reached: false,
+            is_reached: stage == Stage::Assertions,
             template: stage.template(session.terms, head),
             guesses: stage.guesses(session.terms, head),
         };

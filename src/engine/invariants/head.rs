@@ -54,6 +54,8 @@ pub struct Head {
     /// Conditions of the program, and which of them the loop itself tests.
     pub atoms: Vec<Term>,
     pub own_atoms: Vec<Term>,
+    /// The conditions of assertions in the loop and after it.
+    pub asserted: Vec<Term>,
     /// Constants that the program compares with, by value and width; apart, those that it tests for equality.
     pub constants: Vec<(u128, u32)>,
     pub stops: Vec<(u128, u32)>,
@@ -164,6 +166,7 @@ impl Head {
             old,
             atoms: Vec::new(),
             own_atoms: Vec::new(),
+            asserted: Vec::new(),
             constants: Vec::new(),
             stops: Vec::new(),
             cursors: Vec::new(),

@@ -16,6 +16,10 @@ pub struct Predicates {
 }
 
 impl Predicates {
+    pub fn asserted(head: &Head) -> Self {
+        Self { literals: head.asserted.clone(), pairs: Vec::new() }
+    }
+
     pub fn new(terms: &Terms, head: &Head, with_pairs: bool) -> Self {
         // A loop that runs while a < b tends to keep a <= b.
         let with_converse = |atom: &Term| match (terms.kind(*atom), terms.operands(*atom).as_slice()) {

@@ -14,6 +14,8 @@ use crate::solver::Terms;
 pub enum Stage {
     /// The paper's: the least template polyhedron, by binary search.
     Exact(Shape),
+    /// The assertions themselves. It takes so few queries that it suits the largest loops.
+    Assertions,
     /// Conditions of the program, linear equalities, and bounds from its constants.
     Simple,
     /// Also relations between two variables or two conditions.
@@ -36,6 +38,7 @@ impl Stage {
             chosen => vec![chosen],
         };
         let guessed = [
+            (Self::Assertions, Accelerator::Guesses),
             (Self::Simple, Accelerator::Guesses),
             (Self::Relational(shapes[shapes.len() - 1]), Accelerator::Guesses),
             (Self::Arrays, Accelerator::Arrays),
@@ -53,7 +56,7 @@ impl Stage {
     /// The effort for one query that earlier stages get, if they need it, before this one starts.
     pub fn least_patience(self) -> u64 {
         match self {
-            Self::Simple | Self::Relational(_) | Self::Arrays | Self::Exact(Shape::Intervals) => 0,
+            Self::Assertions | Self::Simple | Self::Relational(_) | Self::Arrays | Self::Exact(Shape::Intervals) => 0,
             Self::Phases | Self::Polynomial => 10_000,
             Self::Exact(_) => 40_000,
             #[cfg(test)]
@@ -67,6 +70,7 @@ impl Stage {
             Self::Simple | Self::Phases | Self::Polynomial | Self::Arrays => {
                 Template::new(terms, head, Shape::Intervals, Widening::ToConstants)
             }
+            Self::Assertions => Template::empty(),
             Self::Relational(shape) => Template::new(terms, head, shape, Widening::ToConstants),
             #[cfg(test)]
             Self::Enumerated(shape) => Template::new(terms, head, shape, Widening::None),
@@ -77,6 +81,7 @@ impl Stage {
     pub(super) fn guesses(self, terms: &Terms, head: &Head) -> Vec<Box<dyn Domain>> {
         let mut domains: Vec<Box<dyn Domain>> = Vec::new();
         match self {
+            Self::Assertions => return vec![Box::new(Predicates::asserted(head))],
             Self::Simple | Self::Relational(_) => {}
             Self::Phases => {
                 domains.extend(Phase::all(terms, head).into_iter().map(|it| Box::new(it) as Box<dyn Domain>))

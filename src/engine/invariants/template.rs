@@ -37,6 +37,10 @@ pub struct Row {
 }
 
 impl Template {
+    pub fn empty() -> Self {
+        Self { rows: Vec::new(), widening: Widening::None }
+    }
+
     pub fn new(terms: &Terms, head: &Head, shape: Shape, widening: Widening) -> Self {
         let mut matrix: Vec<Vec<(i128, &Column)>> =
             head.now.iter().filter(|column| column.changes).map(|column| vec![(1, column)]).collect();

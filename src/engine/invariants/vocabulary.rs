@@ -24,6 +24,7 @@ pub struct Vocabulary {
     placeholders: FxHashMap<(SlotKey, u32, bool), Term>,
     /// The loops of one function have its variables in common, and so its atoms.
     atoms: BTreeMap<FunctionId, Vec<Term>>,
+    asserted: BTreeMap<FunctionId, Vec<Term>>,
 }
 
 impl Vocabulary {
@@ -52,6 +53,10 @@ impl Vocabulary {
                 cursors.into_iter().map(|(offset, bytes)| (offset, bytes, rises(terms, instance, offset))).collect();
             let own_atoms = distinct(inside.iter().filter_map(|atom| restater.restate(*atom, 0)));
             let later_atoms = distinct(after.iter().filter_map(|atom| restater.restate(*atom, 0)));
+            let from = encoding.asserted.partition_point(|(place, _)| *place <= own.start);
+            let asserted =
+                encoding.asserted[from..].iter().take(4 * LOOK_AHEAD).filter_map(|(_, it)| restater.restate(*it, 0));
+            let asserted = distinct(asserted);
             let compared = |atoms: &[&Vec<Term>], kinds: fn(Kind) -> bool| {
                 let comparisons = atoms.iter().copied().flatten().filter(|atom| kinds(terms.kind(**atom)));
                 constants_of(terms, comparisons.flat_map(|atom| terms.operands(*atom)))
@@ -72,8 +77,11 @@ impl Vocabulary {
                     distinct(first.chain(last).copied()).into_iter().map(specialise).collect();
             }
             head.cursors = cursors;
-            let known = self.atoms.entry(head.site.function).or_default();
-            *known = distinct(known.iter().chain(&head.atoms).copied());
+            head.asserted = asserted;
+            for (known, own) in [(&mut self.atoms, &head.atoms), (&mut self.asserted, &head.asserted)] {
+                let known = known.entry(head.site.function).or_default();
+                *known = distinct(known.iter().chain(own).copied());
+            }
         }
         for head in nests.iter_mut().flatten() {
             let columns: FxHashMap<_, _> = head.columns(terms).map(|column| (column.term, column.changes)).collect();
@@ -84,6 +92,8 @@ impl Vocabulary {
                     && variables().all(|it| columns.contains_key(it))
                     && variables().any(|it| columns[it])
             };
+            let asserted = distinct(head.asserted.iter().chain(&self.asserted[&head.site.function]).copied());
+            head.asserted = asserted.into_iter().filter(is_useful).take(MOST_ATOMS).collect();
             let all = distinct(head.atoms.iter().chain(&self.atoms[&head.site.function]).copied());
             session.own_work += all.len() as u64;
             head.atoms = all.into_iter().filter(is_useful).take(MOST_ATOMS).collect();

@@ -179,12 +179,14 @@ impl<'l, 'a> Lowering<'l, 'a> {
         interface: Interface,
     ) -> Self {
         let (file, frame) = (context.file, &body.frame);
-        let read = context.selection.declarations[body.declaration].read.as_ref();
+        let Ok(parsed) = &context.selection.declarations[body.declaration].read else {
+            unreachable!("only what was parsed has a body")
+        };
         Self {
             properties: context.assertions(id, &frame.assertions, &precondition::find(file, id, body)),
             labels: frame.labels.iter().map(|_| code.block()).collect(),
             homes: frame.locals.iter().map(|_| None).collect(),
-            parsed: read.ok().expect("only what was parsed has a body"),
+            parsed,
             signature: &file.functions[id].signature,
             target: context.options.flags.target,
             scopes: Vec::new(),

@@ -90,9 +90,9 @@ impl Guessed {
             Self::Address(_) | Self::Value(Request { source: Source::Argument(_), .. }) => 0,
             Self::Value(Request { origin: Origin::AllocationFailure, .. })
             | Self::Value(Request { source: Source::Undefined(_), .. })
-            | Self::InvalidWrite(_) => 3,
-            Self::Value(Request { ty: Type::Pointer, .. }) => 1,
-            Self::Value(_) => 2,
+            | Self::InvalidWrite(_) => 2,
+
+            Self::Value(_) => 1,
         }
     }
 }
