@@ -1,5 +1,6 @@
 //! The memory operations of the IR. Every write is noted, because loops learn from the notes what they may change.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Style;
@@ -99,6 +100,12 @@ impl<'a> Executor<'_, 'a> {
         let pointer = self.through(state, pointer, length)?;
         for case in pointer.cases() {
             let is_device = volatile && !matches!(case.object, Object::Allocated(..));
+            if is_device {
+                // The guess may be what the object holds.
+                let mut held = BTreeSet::new();
+                self.storage(state, case.object).into_iter().for_each(|storage| storage.content.add_targets(&mut held));
+                state.escape(held);
+            }
             let is_valid = terms.and(case.when, self.is_valid(state, case, length));
             let storage =
                 self.storage(state, case.object).filter(|_| !is_device && terms.as_constant(is_valid) != Some(0));
@@ -269,12 +276,20 @@ impl<'a> Executor<'_, 'a> {
     pub fn free(&mut self, state: &mut State, pointer: &Pointer) {
         let terms = self.terms;
         for case in pointer.cases() {
+            if case.object == Object::Outside {
+                state.has_freed_outside = true;
+                continue;
+            }
             let is_freeable = self.query_case(state, Query::Freeable, case);
             self.note_stray(state, terms.and(case.when, terms.not(is_freeable)));
             if let Some(storage) = state.storage_mut(case.object).filter(|_| !case.object.is_flat()) {
                 storage.is_alive = terms.and(storage.is_alive, terms.not(terms.and(case.when, is_freeable)));
             }
         }
+    }
+
+    pub fn note_doubtful_lifetime(&mut self) {
+        self.notes.push(Note::DoubtfulLifetime(self.encoder.names.site()));
     }
 
     pub fn query(&mut self, state: &State, query: Query, pointer: &Pointer) -> Term {
@@ -284,7 +299,9 @@ impl<'a> Executor<'_, 'a> {
     fn query_case(&mut self, state: &State, query: Query, case: &Case) -> Term {
         let terms = self.terms;
         let is_outside = case.object == Object::Outside;
-        if is_outside && state.has_forgotten {
+        let may_be_freed = state.has_freed_outside && matches!(query, Query::Live | Query::Freeable);
+        if is_outside && (state.has_forgotten || may_be_freed) {
+            self.note_doubtful_lifetime();
             let is_number = matches!(query, Query::Size | Query::Offset);
             return self
                 .encoder

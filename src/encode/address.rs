@@ -29,11 +29,15 @@ impl Executor<'_, '_> {
         let terms = self.terms;
         let Some((base, size, is_alive)) = self.extent(state, object) else { return };
         let mut facts = vec![terms.not(terms.eq(base, self.number(0))), terms.ule(size, terms.not(base))];
-        // The linker may let read-only objects share bytes.
-        for other in
-            state.placed.iter().filter(|other| !(other.is_read_only(self.program) && object.is_read_only(self.program)))
-        {
-            let Some((other_base, other_size, other_is_alive)) = self.extent(state, *other) else { continue };
+        // The linker may let read-only objects share bytes, and put its own symbols anywhere.
+        let may_overlap = |other: &Object| {
+            [Object::is_read_only, Object::is_undefined]
+                .iter()
+                .any(|is| is(object, self.program) && is(*other, self.program))
+        };
+        let others: Vec<_> = state.placed.iter().filter(|other| !may_overlap(other)).copied().collect();
+        for other in others {
+            let Some((other_base, other_size, other_is_alive)) = self.extent(state, other) else { continue };
             let is_apart = terms
                 .or(terms.ule(terms.add(base, size), other_base), terms.ule(terms.add(other_base, other_size), base));
             facts.push(terms.implies(terms.and(is_alive, other_is_alive), is_apart));
@@ -68,7 +72,7 @@ impl Executor<'_, '_> {
             let is_sized = self.storage(state, object).is_some_and(|storage| storage.size.is_some());
             let is_inside =
                 if is_sized { terms.ult(offset, size) } else { self.encoder.names.variable(1, Freedom::Guess) };
-            if terms.as_constant(terms.or(is_inside, terms.eq(offset, size))) == Some(1) {
+            if terms.as_constant(offset).is_some() {
                 return there;
             }
             // An address that was not derived from a read-only object gains nothing by pointing into it.
@@ -116,8 +120,11 @@ impl Executor<'_, '_> {
         let terms = self.terms;
         let (x, y) = (a.object, b.object);
         let may_stand_for = |one, other: Object| one == Object::Outside && other.is_read_only(self.program);
-        let may_coincide =
-            x.is_flat() && y.is_flat() || may_stand_for(x, y) || may_stand_for(y, x) || self.may_be_shared(x, y);
+        let may_coincide = x.is_flat() && y.is_flat()
+            || may_stand_for(x, y)
+            || may_stand_for(y, x)
+            || self.may_be_shared(x, y)
+            || x.is_undefined(self.program) && y.is_undefined(self.program);
         match operator {
             Binary::SameObject if state.has_forgotten && (x, y) == (Object::Outside, Object::Outside) => {
                 return self.encoder.names.variable(1, Freedom::Abstraction);
@@ -131,6 +138,7 @@ impl Executor<'_, '_> {
             if x == y {
                 return case.offset;
             }
+            state.escape((operator == Binary::PointerDifference).then_some(case.object));
             self.place(state, case.object);
             terms.add(self.encoder.names.base(case.object), case.offset)
         });

@@ -151,7 +151,7 @@ impl Executor<'_, '_> {
             }
         }
         self.release(&mut state, roots, true);
-        self.note_callbacks(&state, site);
+        self.note_callbacks(&mut state, site);
         self.overwrite_escaped(&mut state, Freedom::Guess);
         let result = result.map(|ty| self.free_value(&state, ty, Freedom::Guess));
         state.variables.extend(result.map(|result| (RESULT, result)));
@@ -173,28 +173,27 @@ impl Executor<'_, '_> {
         self.note_skipped(&state, site, id);
         let mut roots: BTreeSet<_> = effects.symbols.iter().map(|symbol| Object::Symbol(*symbol)).collect();
         roots.extend(arguments.iter().flat_map(|(_, value)| value.targets()));
-        if effects.has_other_effects || result == Some(Type::Pointer) {
-            self.release(&mut state, roots, effects.has_other_effects);
-            state.has_forgotten = true;
-        }
+        // Even a callee that only reads may return the bytes of a pointer.
+        self.release(&mut state, roots, effects.has_other_effects);
+        state.has_forgotten |= effects.has_other_effects || result == Some(Type::Pointer);
         if effects.calls_unseen_code {
-            self.note_callbacks(&state, site);
+            self.note_callbacks(&mut state, site);
         }
         if effects.has_other_effects {
             self.overwrite_escaped(&mut state, Freedom::Abstraction);
-            for object in self.guess_targets(&state).into_iter().filter(|object| object.is_on_heap(self.program)) {
-                let survives = self.encoder.names.variable(1, Freedom::Abstraction);
-                state
-                    .storage_mut(object)
-                    .into_iter()
-                    .for_each(|it| it.is_alive = self.terms.and(it.is_alive, survives));
-            }
         } else {
-            for object in effects.written.iter().map(|global| Object::Symbol(Symbol::Global(*global))) {
-                let mut targets = self.guess_targets(&state);
-                state.objects.get(&object).into_iter().for_each(|it| it.content.add_targets(&mut targets));
-                self.overwrite_object(&mut state, object, &targets.into_iter().collect(), Freedom::Abstraction);
+            let targets = self.guess_targets(&state).into_iter().collect();
+            for global in &effects.written {
+                self.overwrite_object(
+                    &mut state,
+                    Object::Symbol(Symbol::Global(*global)),
+                    &targets,
+                    Freedom::Abstraction,
+                );
             }
+        }
+        if effects.frees {
+            self.free_escaped(&mut state);
         }
         let result = result.map(|ty| self.free_value(&state, ty, Freedom::Abstraction));
         state.variables.extend(result.map(|result| (RESULT, result)));
@@ -233,16 +232,27 @@ impl Executor<'_, '_> {
         state.escape(roots);
     }
 
-    fn note_callbacks(&mut self, state: &State, site: Site) {
-        let functions = state
-            .escaped
-            .iter()
-            .filter_map(|object| if let Object::Symbol(symbol) = object { symbol.function() } else { None });
-        for function in functions.filter(|function| !self.program.functions[*function].is_unseen()) {
+    fn note_callbacks(&mut self, state: &mut State, site: Site) {
+        let function_of = |object: &Object| if let Object::Symbol(symbol) = object { symbol.function() } else { None };
+        let functions: Vec<_> = state.escaped.iter().filter_map(function_of).collect();
+        let effects = &self.encoder.calls.effects;
+        for function in functions.iter().copied().filter(|function| !self.program.functions[*function].is_unseen()) {
             self.notes.push(Note::Callback(function));
-            if let Some(obstacle) = self.encoder.calls.effects[function].unsupported {
+            if let Some(obstacle) = effects[function].unsupported {
                 self.note_obstacle(state, site, obstacle, &self.program.unsupported_construct(obstacle));
             }
+        }
+        if functions.iter().any(|function| effects[*function].frees) {
+            self.free_escaped(state);
+        }
+    }
+
+    fn free_escaped(&mut self, state: &mut State) {
+        state.has_freed_outside = true;
+        for object in self.guess_targets(state).into_iter().filter(|object| object.is_on_heap(self.program)) {
+            self.note_doubtful_lifetime();
+            let survives = self.encoder.names.variable(1, Freedom::Abstraction);
+            state.storage_mut(object).into_iter().for_each(|it| it.is_alive = self.terms.and(it.is_alive, survives));
         }
     }
 

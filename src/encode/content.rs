@@ -41,7 +41,7 @@ pub enum Layer {
 #[derive(Clone)]
 pub struct Free {
     pub bytes: Array,
-    /// Says which of `targets` a pointer that is read at an offset points to.
+    /// Says which of `targets` a pointer that is read at an offset points to. They have all escaped.
     pub choices: Array,
     pub targets: Rc<[Object]>,
     /// The flat object that it otherwise points to, if it is not null.
@@ -65,14 +65,23 @@ const WIDEST: i128 = 16;
 impl Layer {
     /// Every object that a pointer in here may point to.
     pub fn add_targets(&self, targets: &mut BTreeSet<Object>) {
+        self.gather_targets(targets, true);
+    }
+
+    /// Leaves out those of free bytes, which have all escaped.
+    pub fn add_stored_targets(&self, targets: &mut BTreeSet<Object>) {
+        self.gather_targets(targets, false);
+    }
+
+    fn gather_targets(&self, targets: &mut BTreeSet<Object>, with_free: bool) {
         let (mut pending, mut seen) = (vec![self], FxHashSet::default());
         while let Some(layer) = pending.pop() {
             if !seen.insert(std::ptr::from_ref(layer)) {
                 continue;
             }
             match layer {
-                Self::Uniform(_) | Self::Initial(_) => {}
-                Self::Free(free) => targets.extend(free.targets.iter().chain([&free.otherwise])),
+                Self::Free(free) if with_free => targets.extend(free.targets.iter().chain([&free.otherwise])),
+                Self::Free(_) | Self::Uniform(_) | Self::Initial(_) => {}
                 Self::Cells(cells) => {
                     targets.extend(cells.values.values().flat_map(Value::targets));
                     pending.push(&cells.below);

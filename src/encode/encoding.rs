@@ -30,6 +30,7 @@ pub enum Note {
     LoopEnd(Box<LoopInstance>),
     Callback(FunctionId),
     Summary,
+    DoubtfulLifetime(Site),
 }
 
 /// An execution of an instruction whose result a replay may need.
@@ -92,6 +93,8 @@ pub struct Encoding {
     pub callbacks: BTreeSet<FunctionId>,
     /// Some call was replaced by all that it may do.
     pub has_summaries: bool,
+    /// A place where memory is taken to be alive or not, which no run may be able to choose.
+    pub doubtful_lifetime: Option<Site>,
     /// Some read was replaced by any value.
     pub is_blurred: bool,
     pub work: u64,
@@ -121,6 +124,7 @@ impl Encoding {
             indices: Vec::new(),
             callbacks: BTreeSet::new(),
             has_summaries: false,
+            doubtful_lifetime: None,
             is_blurred: memo.has_blurred,
             work: memo.work,
             arguments,
@@ -157,6 +161,7 @@ impl Encoding {
                     );
                 }
                 Note::Callback(function) => _ = it.callbacks.insert(function),
+                Note::DoubtfulLifetime(site) => it.doubtful_lifetime = Some(site),
                 Note::Summary => it.has_summaries = true,
                 Note::Access(access) => it.indices.extend(access.index(terms, terms.width(encoder.any_index))),
                 Note::Sweep(_) => {}

@@ -30,6 +30,7 @@ pub struct Footprint {
     escapes: BTreeSet<Object>,
     /// Outside has to stand for objects that skipped rounds allocated.
     forgets: bool,
+    frees_outside: bool,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -98,6 +99,11 @@ impl Executor<'_, '_> {
         let mut state = entry.clone();
         state.escape(footprint.escapes.iter().copied());
         state.has_forgotten |= footprint.forgets;
+        state.has_freed_outside |= footprint.frees_outside;
+        if footprint.forgets {
+            // The loops around must know that outside gains what the forgotten objects hold.
+            self.note_sweep(Object::Outside, self.number(0), None);
+        }
         self.cover_pointers(footprint, (frame, it), entry, &mut |_| true);
         state.escape(self.memo.revealed.drain(..));
 
@@ -108,6 +114,8 @@ impl Executor<'_, '_> {
             };
             state.set_variable(*id, value);
         }
+        // Free bytes cannot tell when they are read as a pointer's, so what they may point to escapes beforehand.
+        state.escape(footprint.objects.values().flat_map(|changes| &changes.span_targets).copied());
         let escaped = self.guess_targets(&state);
         for (object, changes) in &footprint.objects {
             let Some(storage) = state.storage_mut(*object) else { continue };
@@ -185,6 +193,7 @@ impl Executor<'_, '_> {
             footprint.objects.entry(Object::Outside).or_default().add_span(self.terms, self.number(0), None);
             self.release(&mut last, forgotten, false);
         }
+        footprint.frees_outside |= back.has_freed_outside;
         footprint.forgets |= back.has_forgotten && !head.has_forgotten;
         footprint.escapes.extend(last.escaped.difference(&head.escaped).filter(|object| !born.contains(object)));
         *footprint != old

@@ -71,6 +71,11 @@ impl Object {
         }
     }
 
+    /// Whether it is defined elsewhere, perhaps by a linker script and at another's address.
+    pub fn is_undefined(self, program: &Program) -> bool {
+        matches!(self, Self::Symbol(Symbol::Global(global)) if program.globals[global].initial.is_none())
+    }
+
     pub fn is_on_heap(self, program: &Program) -> bool {
         matches!(self.allocation(program), Some(Operation::Allocate { storage: Storage::Heap, .. }))
     }
@@ -164,6 +169,10 @@ impl<'a> Names<'a> {
     /// Names from here on belong to this site. No encoding may keep names from two visits of one path and site.
     pub fn move_to(&mut self, path: PathId, site: Site) {
         self.cursor = (path, site, 0);
+    }
+
+    pub fn site(&self) -> Site {
+        self.cursor.1
     }
 
     fn next(&mut self, freedom: Freedom) -> Name {

@@ -219,7 +219,7 @@ impl Reader<'_, '_> {
     /// The bytes may be those of any pointer in the content.
     fn read_blur(&mut self, content: &Content, blur: Array, offset: Term, width: Width) -> Value {
         let mut targets = BTreeSet::new();
-        content.add_targets(&mut targets);
+        content.add_stored_targets(&mut targets);
         self.memo.revealed.extend(targets.into_iter().filter(|target| !target.is_flat()));
         self.memo.has_blurred = true;
         self.plain(self.terms.read(blur, offset, self.bytes(width)), width)

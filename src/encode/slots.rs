@@ -12,7 +12,7 @@ use super::names::{Object, PathId};
 use super::read::Width;
 use super::state::State;
 use super::unwind::Copy;
-use super::value::Value;
+use super::value::{Case, Value};
 use crate::ir::{Loop, Operation, Site, Symbol, Type, VariableId};
 use crate::solver::Term;
 
@@ -151,7 +151,8 @@ impl Executor<'_, '_> {
             };
             for (aspect, name, number) in aspects {
                 let key = SlotKey(place, aspect);
-                let Some(values) = states.iter().map(|(_, state)| self.observe(state, key)).collect::<Option<Vec<_>>>()
+                let Some(values) =
+                    states.iter().map(|(_, state)| self.observe(state, key, unwound.entry)).collect::<Option<Vec<_>>>()
                 else {
                     continue;
                 };
@@ -251,7 +252,7 @@ impl Executor<'_, '_> {
         own.or_else(spelled).unwrap_or_else(|| ("memory".to_owned(), false))
     }
 
-    fn observe(&mut self, state: &State, SlotKey(place, aspect): SlotKey) -> Option<Term> {
+    fn observe(&mut self, state: &State, SlotKey(place, aspect): SlotKey, entry: &State) -> Option<Term> {
         let value: Value = match place {
             Place::Variable(id) => state.variable(id)?.clone(),
             Place::Cell(object, offset, ty) => {
@@ -260,13 +261,25 @@ impl Executor<'_, '_> {
             Place::Element(object, ty) => {
                 let index = self.terms.zext(self.encoder.any_index, self.program.target.pointer_bits);
                 let offset = self.terms.mul(index, self.number((ty.bits(0) / 8).into()));
-                return self.observe(state, SlotKey(Place::Cell(object, offset, ty), aspect));
+                return self.observe(state, SlotKey(Place::Cell(object, offset, ty), aspect), entry);
             }
             Place::Index => Value::Bits(self.terms.zext(self.encoder.any_index, 32)),
         };
+        // A slot must have one value for one real state, however that is written down: so not while an object is unresolved,
+        // and as an address for an object that outside will stand for at the next head.
+        if value.targets().any(|target| target == Object::Unresolved) {
+            return None;
+        }
+        let terms = self.terms;
+        let offset = |case: &Case| match case.object {
+            Object::Allocated(..) if !entry.objects.contains_key(&case.object) => {
+                terms.add(self.encoder.names.base(case.object), case.offset)
+            }
+            _ => case.offset,
+        };
         Some(match aspect {
             Aspect::Bits => value.bits(),
-            Aspect::Offset => value.pointer().offset(self.terms),
+            Aspect::Offset => value.pointer().pick(terms, offset),
             Aspect::IsNull => value.pointer().is(self.terms, Object::Null),
         })
     }

@@ -34,6 +34,7 @@ impl Executor<'_, '_> {
             objects: Rc::default(),
             escaped: Rc::default(),
             placed: Rc::default(),
+            has_freed_outside: false,
             has_forgotten: self.question.is_inner_call,
         };
         let blank = Rc::new(Layer::Uniform(terms.constant(8, 0)));

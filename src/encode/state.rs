@@ -24,6 +24,8 @@ pub struct State {
     pub placed: Rc<BTreeSet<Object>>,
     /// Outside may stand for objects of the program, so it cannot be taken to be valid.
     pub has_forgotten: bool,
+    /// Some part of outside may have been freed.
+    pub has_freed_outside: bool,
 }
 
 #[derive(Clone)]
@@ -107,6 +109,7 @@ impl Executor<'_, '_> {
             state.placed = Rc::new(&*state.placed & &*other.placed);
         }
         state.has_forgotten |= other.has_forgotten;
+        state.has_freed_outside |= other.has_freed_outside;
         state.escape(self.memo.revealed.drain(..));
     }
 

@@ -123,8 +123,4 @@ impl Pointer {
         let last = of(last);
         others.iter().rfold(last, |rest, case| terms.ite(case.when, of(case), rest))
     }
-
-    pub fn offset(&self, terms: &Terms) -> Term {
-        self.pick(terms, |case| case.offset)
-    }
 }

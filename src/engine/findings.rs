@@ -5,7 +5,7 @@ use super::replay::Failure;
 use crate::ir::{IdVec, Program, PropertyId};
 
 /// The least effort for a round at which the search for something better than a guess or a doubt ends.
-const PATIENCE: u64 = 8_000;
+const PATIENCE: u64 = 20_000;
 
 pub struct Findings {
     entries: IdVec<PropertyId, Entry>,

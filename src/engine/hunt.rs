@@ -13,6 +13,8 @@ use crate::solver::{Answer, Term, bits};
 
 /// Interpreter steps for a unit of effort.
 const STEPS: u64 = 100;
+/// From this effort on, a program is worth long runs, and they get a larger share.
+const LATE: u64 = 20_000;
 /// The effort of the round in which the solver is asked how far the inputs can range.
 const CONFINE_AT: u64 = 1_500;
 /// A range that reaches past this is too wide to enumerate.
@@ -40,7 +42,15 @@ impl<'a> Hunter<'a> {
                 self.search.confine(&ranges);
             }
         }
-        let steps = effort * STEPS * if self.search.is_enumerating() { 8 } else { 1 };
+        let steps = effort
+            * STEPS
+            * if self.search.is_enumerating() {
+                8
+            } else if effort > LATE {
+                2
+            } else {
+                1
+            };
         if let Some(failure) =
             session.hint.take().and_then(|hint| replay_within(session.task, &hint, 4 * steps, session.deadline))
         {

@@ -168,6 +168,13 @@ fn report_failure(session: &mut Session, encoding: &Encoding, model: &Model, pro
         session.findings.record_failure(failure);
     }
     if !is_replayed {
-        session.findings.rule_out_proof(property, Doubt::Bug { detail: "a counterexample did not replay".to_owned() });
+        let doubt = match encoding.doubtful_lifetime {
+            Some(site) => Doubt::Unsupported {
+                construct: "freeing the caller's memory, or freeing in a callback".to_owned(),
+                site,
+            },
+            None => Doubt::Bug { detail: "a counterexample did not replay".to_owned() },
+        };
+        session.findings.rule_out_proof(property, doubt);
     }
 }

@@ -17,6 +17,7 @@ pub struct Effects {
     /// It may write any other memory but its own locals, allocate, free, or let an address escape.
     pub has_other_effects: bool,
     pub calls_unseen_code: bool,
+    pub frees: bool,
     pub properties: BTreeSet<PropertyId>,
     pub unsupported: Option<Site>,
     /// Instructions with all calls inlined, but for recursive ones.
@@ -28,6 +29,7 @@ impl Effects {
         self.symbols.extend(&other.symbols);
         self.written.extend(&other.written);
         self.has_other_effects |= other.has_other_effects;
+        self.frees |= other.frees;
         self.calls_unseen_code |= other.calls_unseen_code;
         self.properties.extend(&other.properties);
         self.unsupported = self.unsupported.or(other.unsupported);
@@ -129,9 +131,10 @@ fn own_effects(id: FunctionId, function: &Function) -> Effects {
                 Operation::Store { pointer, value, .. } => write(*pointer, function.type_of(*value) != Type::Pointer),
                 Operation::Fill { to, .. } => write(*to, true),
                 Operation::Copy { to, .. } | Operation::Scramble { to, .. } => write(*to, false),
-                Operation::Unary(Unary::PointerToInt, _)
-                | Operation::Allocate { storage: Storage::Heap, .. }
-                | Operation::Free(_) => effects.has_other_effects = true,
+                Operation::Unary(Unary::PointerToInt, _) | Operation::Allocate { storage: Storage::Heap, .. } => {
+                    effects.has_other_effects = true
+                }
+                Operation::Free(_) => (effects.has_other_effects, effects.frees) = (true, true),
                 Operation::Call { callee: Operand::Address(Symbol::Function(_)), .. } => {}
                 Operation::Call { .. } => (effects.has_other_effects, effects.calls_unseen_code) = (true, true),
                 Operation::Unsupported { .. } => {

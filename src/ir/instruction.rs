@@ -11,7 +11,8 @@
 //! - An object *escapes* when its address becomes an integer (also by reading a stored pointer's bytes), or when unseen
 //!   code can reach it: from its arguments, from outside or from an escaped object.
 //! - An integer becomes a pointer (also by reading plain bytes as one) to null if it is zero, else into the live
-//!   escaped object that holds or ends at that address, else to outside.
+//!   escaped object that holds or ends at that address, else to outside. One made of constants and inputs alone is a
+//!   fixed address, in outside.
 //! - A guessed pointer is null, or points to outside or into an escaped object.
 
 use std::sync::Arc;
@@ -82,7 +83,7 @@ pub enum Operation {
         origin: Origin,
         name: Arc<str>,
     },
-    /// A volatile read of a global or of outside is a new guess each time.
+    /// A volatile read of a global or of outside is a new guess each time. What the object points to escapes.
     Load {
         pointer: Operand,
         volatile: bool,
@@ -249,11 +250,12 @@ pub enum Binary {
     /// A pointer and a number of bytes.
     PointerAdd,
     /// Offsets within one object. Addresses among null, wild and outside, and between outside and a function or
-    /// read-only global, which guessed pointers stand for. Otherwise false.
+    /// read-only global, which guessed pointers stand for; also between globals that are defined elsewhere, and
+    /// between string literals that end alike. Otherwise false.
     PointerEqual,
     /// Signed offsets within one of the program's objects, and otherwise addresses. Nothing escapes.
     PointerLess,
-    /// In bytes: of offsets within one object, and otherwise of addresses. Nothing escapes.
+    /// In bytes: of offsets within one object, and otherwise of addresses, which lets both objects escape.
     PointerDifference,
     /// Whether two pointers have the same object.
     SameObject,
