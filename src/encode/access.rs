@@ -236,6 +236,7 @@ impl<'a> Executor<'_, 'a> {
             let is_whole = storage.size == Some(length) && terms.as_constant(case.offset) == Some(0);
             let old = Rc::clone(&storage.content);
             for (when, source, from) in sources {
+                self.tick().ok()?;
                 let patched = match is_whole && *from == case.offset {
                     true => Rc::clone(source),
                     false => Rc::new(Layer::Patch {

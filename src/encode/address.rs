@@ -23,7 +23,8 @@ impl Executor<'_, '_> {
 
     /// Restricts the path to addresses that the object can have.
     fn place(&mut self, state: &mut State, object: Object) {
-        if object.is_flat() || state.placed.contains(&object) {
+        if object.is_flat() || state.placed.contains(&object) || self.reader().spend(state.placed.len() as u64).is_err()
+        {
             return;
         }
         let terms = self.terms;
@@ -118,6 +119,9 @@ impl Executor<'_, '_> {
 
     fn compare_cases(&mut self, state: &mut State, operator: Binary, a: &Case, b: &Case) -> Term {
         let terms = self.terms;
+        if self.tick().is_err() {
+            return if operator == Binary::PointerDifference { self.number(0) } else { terms.truth(false) };
+        }
         let (x, y) = (a.object, b.object);
         let may_stand_for = |one, other: Object| one == Object::Outside && other.is_read_only(self.program);
         let may_coincide = x.is_flat() && y.is_flat()

@@ -19,9 +19,6 @@ use crate::ir::{
 };
 use crate::solver::{Term, Terms};
 
-/// Past this many terms, the solver could do nothing with an encoding.
-const MOST_TERMS: usize = 6_000_000;
-
 /// Makes one encoding.
 pub struct Executor<'e, 'a> {
     pub encoder: &'e mut Encoder<'a>,
@@ -32,7 +29,7 @@ pub struct Executor<'e, 'a> {
     deadline: &'e Deadline,
     pub read_only: FxHashMap<Object, Storage>,
     pub memo: Memo,
-    next_check: u64,
+
     /// In the order of execution. A pass over a loop that has to be repeated is struck out.
     pub notes: Vec<Note>,
     pub path: PathId,
@@ -90,7 +87,7 @@ impl<'e, 'a> Executor<'e, 'a> {
             deadline,
             read_only: FxHashMap::default(),
             memo: Memo::default(),
-            next_check: 0,
+
             notes: Vec::new(),
             path: PathId::default(),
             stack: Vec::new(),
@@ -100,7 +97,13 @@ impl<'e, 'a> Executor<'e, 'a> {
     }
 
     pub fn reader(&mut self) -> Reader<'_, 'a> {
-        Reader { terms: self.terms, program: self.program, names: &mut self.encoder.names, memo: &mut self.memo }
+        Reader {
+            terms: self.terms,
+            program: self.program,
+            names: &mut self.encoder.names,
+            memo: &mut self.memo,
+            deadline: self.deadline,
+        }
     }
 
     /// A constant as wide as a pointer.
@@ -112,16 +115,8 @@ impl<'e, 'a> Executor<'e, 'a> {
         self.memo.work > self.unwinding.size
     }
 
-    fn tick(&mut self) -> Result<(), Overrun> {
-        self.memo.work += 1;
-        if self.memo.work < self.next_check {
-            return Ok(());
-        }
-        self.next_check = self.memo.work + 1024;
-        if self.deadline.has_passed() {
-            return Err(Overrun::Deadline);
-        }
-        if self.terms.count() > MOST_TERMS { Err(Overrun::Size) } else { Ok(()) }
+    pub fn tick(&mut self) -> Result<(), Overrun> {
+        self.reader().spend(1)
     }
 
     /// Runs a function's or a loop's parts once, from the first.

@@ -5,9 +5,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::Overrun;
 use super::content::{Cells, Content, Free, Layer};
 use super::names::{Names, Object};
 use super::value::{Pointer, Value};
+use crate::deadline::Deadline;
 use crate::ir::{Initial, Program, Type};
 use crate::solver::{Array, Term, Terms};
 
@@ -31,7 +33,13 @@ pub struct Memo {
     /// Objects whose address was read as a number, and that have yet to be marked as escaped.
     pub revealed: Vec<Object>,
     pub work: u64,
+    next_check: u64,
+    /// Once set, reads give nonsense at once, and the encoding is abandoned.
+    overrun: Option<Overrun>,
 }
+
+/// Past this many terms, the solver could do nothing with an encoding.
+const MOST_TERMS: usize = 6_000_000;
 
 struct Remembered {
     /// Held so that its address, which is in the key, is not used again.
@@ -45,9 +53,21 @@ pub struct Reader<'r, 'a> {
     pub program: &'a Program,
     pub names: &'r mut Names<'a>,
     pub memo: &'r mut Memo,
+    pub deadline: &'r Deadline,
 }
 
 impl Reader<'_, '_> {
+    pub fn spend(&mut self, work: u64) -> Result<(), Overrun> {
+        self.memo.work += work;
+        if self.memo.work >= self.memo.next_check {
+            self.memo.next_check = self.memo.work + 1024;
+            let is_large = self.terms.count() > MOST_TERMS;
+            self.memo.overrun =
+                if self.deadline.has_passed() { Some(Overrun::Deadline) } else { is_large.then_some(Overrun::Size) };
+        }
+        self.memo.overrun.map_or(Ok(()), Err)
+    }
+
     pub fn pointer_bits(&self) -> u32 {
         self.program.target.pointer_bits
     }
@@ -80,8 +100,10 @@ impl Reader<'_, '_> {
 
     /// A pointer may come back with an unresolved case.
     pub fn read(&mut self, content: &Content, offset: Term, width: Width) -> Value {
-        self.memo.work += 1;
         let bytes = self.bytes(width);
+        if self.spend(1).is_err() {
+            return self.plain(self.terms.constant(8 * bytes, 0), width);
+        }
         match &**content {
             Layer::Uniform(byte) => self.plain(self.join((0..bytes).map(|_| *byte)), width),
             Layer::Free(free) => self.read_free(free, offset, width),
@@ -153,6 +175,9 @@ impl Reader<'_, '_> {
         }
         let mut pointer = Pointer::flat(terms, free.otherwise, bits);
         for (index, target) in free.targets.iter().enumerate() {
+            if self.spend(1 + index as u64 / 2).is_err() {
+                break;
+            }
             let is_chosen = terms.eq(terms.read(free.choices, offset, 2), terms.constant(16, index as u128 + 1));
             let there = Pointer::to(terms, *target, terms.sub(bits, self.names.base(*target)));
             pointer = Pointer::select(terms, is_chosen, &there, &pointer);
@@ -162,14 +187,16 @@ impl Reader<'_, '_> {
 
     /// A decision tree over the offset's `low_bits`, for offsets whose other bits are those of `start`.
     fn read_table(&mut self, initial: &Initial, offset: Term, bytes: u32, start: u128, low_bits: u32) -> Term {
-        self.memo.work += 1;
         let terms = self.terms;
         let (least, most) = terms.range(offset);
         let (base, distance) = terms.split_constant(offset);
         let end = start + (1 << low_bits);
         let runs =
             &initial.bytes[initial.bytes.partition_point(|(at, run)| u128::from(*at) + run.len() as u128 <= start)..];
-        if most < start || least >= end || runs.first().is_none_or(|(at, _)| u128::from(*at) >= end + u128::from(bytes))
+        if self.spend(1).is_err()
+            || most < start
+            || least >= end
+            || runs.first().is_none_or(|(at, _)| u128::from(*at) >= end + u128::from(bytes))
         {
             return terms.constant(8 * bytes, 0);
         }
@@ -250,6 +277,9 @@ impl Reader<'_, '_> {
         let below = self.read(&cells.below, offset, width);
         let mut value = below.clone();
         for start in starts {
+            if self.spend(1).is_err() {
+                break;
+            }
             let there = self.overlay(cells, start, &below, (offset, width));
             value = Value::select(terms, terms.eq(distance, self.number(start)), &there, &value);
         }
@@ -258,7 +288,6 @@ impl Reader<'_, '_> {
 
     /// What an access gives if it lies at this distance from the anchor, where `below` is what lies under the cells.
     fn overlay(&mut self, cells: &Cells, start: i128, below: &Value, (offset, width): (Term, Width)) -> Value {
-        self.memo.work += 1;
         let bytes = i128::from(self.bytes(width));
         let hit = self.overlapping(cells, start, bytes);
         if let [(at, value)] = hit.as_slice()

@@ -21,6 +21,7 @@ impl Executor<'_, '_> {
         let argument = |parameter| self.free_value(&state, function.variables[parameter].ty, Freedom::Input);
         let arguments: Vec<_> = function.parameters.iter().copied().map(argument).collect();
         self.inline(state, None, entry, arguments.iter().cloned())?;
+        self.tick()?;
         Ok(Encoding::new(self.encoder, self.notes, arguments, &self.memo))
     }
 

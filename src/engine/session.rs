@@ -151,8 +151,18 @@ impl<'a> Session<'a> {
         let is_own = |property: &crate::ir::Property| property.is_precondition && property.function == entry.function;
         self.task.assume_preconditions = entry.start == Start::AnyState && program.properties.iter().any(is_own);
         if self.task.assume_preconditions {
-            let hold =
-                self.encode(None, Unwinding { size: 2_000, ..PLAIN }).map(|encoding| encoding.preconditions_hold);
+            let hold = self
+                .encode(
+                    None,
+                    Unwinding {
+                        style: Style::Bounded,
+                        k: self.settings.max_k.unwrap_or(4).clamp(1, 4),
+                        decided_rounds: 256,
+                        size: 4_000,
+                        ..PLAIN
+                    },
+                )
+                .map(|encoding| encoding.preconditions_hold);
             self.task.assume_preconditions =
                 hold.is_some_and(|hold| matches!(self.ask(&[hold], EFFORT), Answer::Satisfiable(_)));
         }
