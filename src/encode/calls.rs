@@ -104,7 +104,7 @@ impl Executor<'_, '_> {
         let size = self.unwinding.size;
         match self.unwinding.style {
             Style::Bounded => self.memo.work < 2 * size,
-            Style::Inductive if effects.size < 64 => true,
+            Style::Inductive if effects.size < 64 || self.program.functions[id].is_model => true,
             Style::Inductive => !self.has_spent_its_size() && (effects.size <= size / 8 || is_wanted()),
         }
     }

@@ -26,6 +26,9 @@ use super::{Overrun, Style};
 use crate::ir::{BlockId, Loop, Site};
 use crate::solver::Term;
 
+/// The C library's loops over a literal, such as a format, are unrolled this far in every mode.
+const MODEL_ROUNDS: u32 = 256;
+
 type Edges = Vec<(BlockId, State)>;
 
 /// One copy of a loop's body.
@@ -59,6 +62,10 @@ impl Executor<'_, '_> {
         exits
     }
 
+    fn decided_rounds(&self, frame: &Frame) -> u32 {
+        self.unwinding.decided_rounds.max(if frame.function.is_model { MODEL_ROUNDS } else { 0 })
+    }
+
     fn round(
         &mut self,
         frame: &mut Frame,
@@ -81,8 +88,7 @@ impl Executor<'_, '_> {
             exits.extend(round.exits);
             let Some(back) = round.back else { return Ok(exits) };
             head = back;
-            *(if round.is_decided && decided < self.unwinding.decided_rounds { &mut decided } else { &mut counted }) +=
-                1;
+            *(if round.is_decided && decided < self.decided_rounds(frame) { &mut decided } else { &mut counted }) += 1;
             if counted >= self.unwinding.k || self.has_spent_its_size() {
                 self.notes.push(Note::Cut(head.guard.term()));
                 return Ok(exits);
@@ -92,7 +98,7 @@ impl Executor<'_, '_> {
 
     /// Unrolls the whole loop, if constants decide that it is short.
     fn exactly(&mut self, frame: &mut Frame, it: &Loop, path: PathId, entry: &State) -> Result<Option<Edges>, Overrun> {
-        let (context, most) = (self.encoder.names.context(path), self.unwinding.decided_rounds);
+        let (context, most) = (self.encoder.names.context(path), self.decided_rounds(frame));
         if self.encoder.long_loops.get(&context).copied().unwrap_or(0) >= most {
             return Ok(None);
         }
@@ -103,7 +109,9 @@ impl Executor<'_, '_> {
             exits.extend(round.exits);
             match round.back {
                 None => return Ok(Some(exits)),
-                Some(back) if round.is_decided && self.memo.work < allowance => head = back,
+                Some(back) if round.is_decided && (self.memo.work < allowance || frame.function.is_model) => {
+                    head = back
+                }
                 Some(_) => break,
             }
         }

@@ -70,8 +70,10 @@ impl Argument<'_> {
         with_goals.filter(|(_, goals)| goals.iter().all(|goal| self.refuted.contains(*goal))).collect()
     }
 
-    pub fn conclude(&self, session: &mut Session) {
-        let proved = self.proved(session);
+    /// Records the proofs of those that are `covered`: all of whose checks the encoding has.
+    pub fn conclude(&self, session: &mut Session, covered: impl Fn(PropertyId) -> bool) {
+        let mut proved = self.proved(session);
+        proved.retain(|(property, _)| covered(*property));
         if proved.is_empty() {
             return;
         }

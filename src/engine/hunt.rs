@@ -8,7 +8,7 @@ use super::replay::replay_within;
 use super::search::Search;
 use super::session::{PLAIN, Session};
 use crate::encode::Unwinding;
-use crate::ir::{Id, Site};
+use crate::ir::{Id, Site, Start};
 use crate::solver::{Answer, Term, bits};
 
 /// Interpreter steps for a unit of effort.
@@ -42,15 +42,13 @@ impl<'a> Hunter<'a> {
                 self.search.confine(&ranges);
             }
         }
-        let steps = effort
-            * STEPS
-            * if self.search.is_enumerating() {
-                8
-            } else if effort > LATE {
-                2
-            } else {
-                1
-            };
+        let steps = match session.task.entry.start {
+            _ if self.search.is_enumerating() => 8 * effort * STEPS,
+            // Steps on guessed memory are slow, and long runs seldom get far there.
+            Start::AnyState => effort * STEPS / 8,
+            Start::Initial if effort > LATE => 2 * effort * STEPS,
+            Start::Initial => effort * STEPS,
+        };
         if let Some(failure) =
             session.hint.take().and_then(|hint| replay_within(session.task, &hint, 4 * steps, session.deadline))
         {

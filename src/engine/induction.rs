@@ -201,9 +201,15 @@ impl Induction {
             explain: &explain,
             refuted: &self.refuted,
         };
-        let Some(function) = self.inner else { return argument.conclude(session) };
+        let Some(function) = self.inner else { return argument.conclude(session, |_| true) };
         let wanted = Self::wanted(session, self.inner);
         let proved = argument.proved(session).into_iter().filter(|(property, _)| wanted.contains(property));
         session.kept.extend(proved.map(|(property, _)| (function, property)));
+        // A lemma about a property's own function covers it, unless something unsupported may have run before the call.
+        if session.calls.effects.iter().all(|effects| effects.unsupported.is_none()) {
+            let properties = &session.task.program.properties;
+            argument
+                .conclude(session, |property| properties[property].function == function && wanted.contains(&property));
+        }
     }
 }

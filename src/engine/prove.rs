@@ -143,7 +143,7 @@ fn unwinding_for(session: &Session, k: u32) -> Unwinding {
 }
 
 impl Lemmas {
-    const PASSES: u32 = 3;
+    const PASSES: u32 = 4;
 
     fn has_work(&self) -> bool {
         self.current.is_some() || !self.waiting.is_empty()
@@ -153,14 +153,18 @@ impl Lemmas {
         self.passes += 1;
         let is_inner =
             |function: &FunctionId| *function != session.task.entry.function || session.calls.is_recursive[*function];
+        // The first pass is over the functions that hold the properties, which is all that most provable ones need.
+        let is_due = |function: &FunctionId| {
+            self.passes > 1 || session.task.program.properties.iter().any(|it| it.function == *function)
+        };
         if self.passes <= Self::PASSES {
-            self.waiting = session.calls.bottom_up.iter().copied().filter(is_inner).collect();
+            self.waiting = session.calls.bottom_up.iter().copied().filter(is_inner).filter(is_due).collect();
         }
     }
 
     /// Each pass inlines more, and gives each function more effort.
     fn advance(&mut self, session: &mut Session, vocabulary: &mut Vocabulary) {
-        let allowance = 2_000 * 6_u64.pow(self.passes - 1);
+        let allowance = 2_000 * 6_u64.pow(self.passes.saturating_sub(2));
         if let Some(induction) = &mut self.current {
             if induction.advance(session, TURN) == Progress::Finished || induction.spent > 4 * allowance {
                 self.current = None;

@@ -54,7 +54,7 @@ impl Refuter {
                     explain: &|_| None,
                     refuted: &self.refuted,
                 }
-                .conclude(session);
+                .conclude(session, |_| true);
             }
             let is_capped = encoding.work > unwinding.size && size_for(effort) < 2 * unwinding.size;
             self.current = Some((unwinding, encoding));
@@ -122,7 +122,7 @@ impl Refuter {
                 Answer::Undecided if session.work() > end + effort => break,
                 Answer::Undecided if group.len() == 1 => {}
                 Answer::Undecided => {
-                    groups.extend(group.chunks(group.len().div_ceil(4)).map(|part| (part.to_vec(), effort / 3)))
+                    groups.extend(group.chunks(group.len().div_ceil(4)).map(|part| (part.to_vec(), effort / 2)))
                 }
             }
         }

@@ -57,11 +57,14 @@ static int has_count_conversion(const char *format) {
     return 0;
 }
 
+/* Has no body, so it may write through any of the arguments. */
+void printf_with_an_unusual_format(va_list arguments);
+
 static void store_counts(const char *format, va_list arguments) {
     for (size_t i = 0; format[i];) {
         if (format[i++] != '%') continue;
         for (; is_option(format[i]); i++) {
-            if (format[i] == '$') __kiki_unsupported("`%n` with numbered arguments");
+            if (format[i] == '$') return printf_with_an_unusual_format(arguments);
             if (format[i] == '*') (void)__builtin_va_arg(arguments, int);
         }
         int is_long_double = format[i] == 'L';
@@ -73,7 +76,7 @@ static void store_counts(const char *format, va_list arguments) {
         else if (is_integer_conversion(c) && size == 8) (void)__builtin_va_arg(arguments, long long);
         else if (is_integer_conversion(c) || c == 'c') (void)__builtin_va_arg(arguments, int);
         else if (is_float_conversion(c) && !is_long_double) (void)__builtin_va_arg(arguments, double);
-        else if (c != '%') __kiki_unsupported("`%n` after an unusual conversion");
+        else if (c != '%') return printf_with_an_unusual_format(arguments);
     }
 }
 
