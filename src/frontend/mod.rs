@@ -3,6 +3,7 @@
 //! Every construct is modelled exactly, becomes a named guess, or becomes an unsupported operation.
 
 mod check;
+mod hooks;
 pub mod library;
 mod lower;
 mod preprocess;
@@ -14,7 +15,9 @@ mod tests;
 mod tree;
 mod types;
 
-pub use preprocess::{Compiler, Define, Diagnostic, Flags, Include, Options, Preprocessed, preprocess, read_source};
+pub use preprocess::{
+    Compiler, Define, Diagnostic, Flags, Include, Options, Preprocessed, decode_text, preprocess, read_source,
+};
 
 use crate::deadline::Deadline;
 use crate::ir::{FunctionId, Location, Program};
@@ -58,18 +61,8 @@ pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> R
     Ok(Unit {
         program,
         own_functions: file.functions.ids().filter(|id| file.functions[*id].is_own).collect(),
-        constructors: by_priority(file, |function| function.constructor).collect(),
-        destructors: by_priority(file, |function| function.destructor).rev().collect(),
+        constructors: hooks::constructors(file),
+        destructors: hooks::destructors(file),
         silent_macros: source.silent_macros(),
     })
-}
-
-fn by_priority(
-    file: &tree::File,
-    priority: fn(&tree::Function) -> Option<u32>,
-) -> impl DoubleEndedIterator<Item = FunctionId> {
-    let defined = file.functions.enumerate().filter(|(_, function)| function.is_defined());
-    let mut ranked: Vec<_> = defined.filter_map(|(id, function)| Some((priority(function)?, id))).collect();
-    ranked.sort_unstable();
-    ranked.into_iter().map(|(_, id)| id)
 }

@@ -280,6 +280,9 @@ pub struct Global {
     /// How far its initialiser reaches, which is past its type's size if it fills a flexible member.
     pub extent: u64,
     pub is_literal: bool,
+    /// Assembly may name it, even if it is static.
+    pub is_used: bool,
+    pub section: Option<String>,
     /// Its value, if it is `const` and that is known.
     pub constant: Option<Expr>,
 }

@@ -127,7 +127,7 @@ pub struct Global {
     pub read_only: bool,
     /// Set by the linker: some code, scanned or not, may write it. Only then is it a guess in [`Start::AnyState`].
     pub may_change: bool,
-    /// Set by the linker: unseen code can name it, so it has escaped from the start.
+    /// Completed by the linker: unseen code can name or reach it, so it has escaped from the start.
     pub is_public: bool,
     /// Set by the linker: scanned code keeps or passes on its address, so it has escaped in [`Start::AnyState`].
     pub address_escapes: bool,

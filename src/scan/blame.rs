@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::link::instructions;
 use crate::ir::{
     Function, FunctionId, Operand, Operation, Program, PropertyId, Site, Symbol, Terminator, Unary, VariableId,
 };
@@ -20,7 +19,7 @@ pub fn culprit(program: &Program, property: PropertyId, calls: &[Site]) -> Optio
 fn is_wrapper(program: &Program, function: FunctionId) -> bool {
     let function = &program.functions[function];
     let mut checks = 0;
-    for instruction in instructions(function) {
+    for instruction in function.instructions() {
         match &instruction.operation {
             Operation::Assert { .. } => checks += 1,
             Operation::Call { callee: Operand::Address(Symbol::Function(callee)), .. } => {
@@ -71,7 +70,7 @@ fn source(function: &Function, mut operand: Operand) -> Option<Source> {
     for _ in 0..=function.variables.len() {
         let Operand::Variable(variable) = operand else { return Some(Source::Constant) };
         let writes: Vec<_> =
-            instructions(function).filter(|it| it.result == Some(variable)).map(|it| &it.operation).collect();
+            function.instructions().filter(|it| it.result == Some(variable)).map(|it| &it.operation).collect();
         match (function.parameters.iter().position(|parameter| *parameter == variable), writes.as_slice()) {
             (Some(position), []) => return Some(Source::Parameter(position)),
             (None, [Operation::Move(from) | Operation::Unary(Unary::ZeroExtend | Unary::SignExtend, from)]) => {
@@ -121,7 +120,7 @@ fn variables_behind(function: &Function, mut pending: Vec<Operand>) -> FxHashSet
         if let Operand::Variable(variable) = operand
             && found.insert(variable)
         {
-            for instruction in instructions(function).filter(|instruction| instruction.result == Some(variable)) {
+            for instruction in function.instructions().filter(|instruction| instruction.result == Some(variable)) {
                 instruction.operation.for_each_operand(|operand| pending.push(operand));
             }
         }

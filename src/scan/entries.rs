@@ -37,14 +37,15 @@ pub fn default_entries(workspace: &Workspace, failed: &[FailedFile]) -> Vec<Job>
     for (id, module) in scanned() {
         let starts = module.own_functions.iter().filter(|it| Startup::of(&module.program.functions[**it]).is_some());
         let starts: Vec<_> = starts.map(|function| goal(workspace, id.has(*function))).collect();
-        let running: FxHashSet<_> = starts.iter().flat_map(|start| functions_run_by(workspace, *start)).collect();
+        let covered = covered_by(workspace, &starts);
         jobs.extend(starts.into_iter().map(|goal| Job { goal, role: Role::Root }));
 
-        for function in library_functions(workspace, id).filter(|function| !running.contains(function)) {
+        for function in library_functions(workspace, id).filter(|function| !covered.contains(function)) {
             let symbol = Symbol::Function(function.id);
             let role = match module.linkage(symbol) {
                 Linkage::Internal => Role::Callback,
-                _ if module.is_program => Role::Handler,
+                _ if workspace.is_called_indirectly(function) => Role::Callback,
+                _ if module.is_program && workspace.unlinked_callers(function).is_empty() => Role::Handler,
                 _ if module.uses.mentioned.contains(&symbol) || is_imported(module.name(symbol)) => Role::Called,
                 Linkage::External | Linkage::Weak => Role::Root,
             };
@@ -87,14 +88,40 @@ pub fn goal(workspace: &Workspace, function: In<FunctionId>) -> Goal {
 /// The functions of a module that code outside it can call.
 fn library_functions(workspace: &Workspace, id: ModuleId) -> impl Iterator<Item = In<FunctionId>> {
     let module = &workspace.modules[id];
-    let is_callable = |function: &&FunctionId| {
-        let symbol = Symbol::Function(**function);
-        module.linkage(symbol) != Linkage::Internal
-            || module.uses.escaping.contains(&symbol)
-            || module.constructors.contains(function)
-            || module.destructors.contains(function)
+    let is_callable = move |function: &&FunctionId| {
+        module.program.functions[**function].linkage != Linkage::Internal
+            || workspace.is_called_indirectly(id.has(**function))
     };
     module.own_functions.iter().filter(is_callable).map(move |function| id.has(*function))
+}
+
+/// The functions that a file's `starts` run, and that nothing else may call. These need no entries of their own.
+fn covered_by(workspace: &Workspace, starts: &[Goal]) -> FxHashSet<In<FunctionId>> {
+    let Some(first) = starts.first() else { return FxHashSet::default() };
+    let running: FxHashSet<_> = starts.iter().flat_map(|start| functions_run_by(workspace, *start)).collect();
+    let modules: FxHashSet<_> = running.iter().map(|function| function.module).collect();
+    let is_destructor = |it: &In<FunctionId>| workspace.modules[it.module].destructors.contains(&it.id);
+    let idle = modules
+        .iter()
+        .flat_map(|id| library_functions(workspace, *id))
+        .filter(|it| !running.contains(it) || is_destructor(it));
+    let beside: Vec<_> =
+        workspace.reach(first.context, idle.map(In::symbol)).into_iter().filter_map(In::function).collect();
+    // What runs beside the program, such as an interrupt handler, may call any pointer that the program has stored.
+    let may_call = |caller: &In<FunctionId>, callee: In<FunctionId>| {
+        let pointer_calls = &workspace.modules[caller.module].uses.functions[caller.id].pointer_calls;
+        let is_handed_pointers = caller.module == first.function.module && workspace.function(*caller).is_unseen();
+        is_handed_pointers || pointer_calls.contains(&workspace.function(callee).parameters.len())
+    };
+    let fills_vectors = running.iter().any(|it| workspace.modules[it.module].uses.functions[it.id].fills_vectors);
+    let is_shared = |function: In<FunctionId>| {
+        let is_stored =
+            workspace.is_called_indirectly(function) && !workspace.modules[function.module].is_hook(function.id);
+        (is_stored && (fills_vectors || beside.iter().any(|caller| may_call(caller, function))))
+            || workspace.unlinked_callers(function).iter().any(|caller| !running.contains(caller))
+    };
+    let is_covered = |it: &In<FunctionId>| starts.iter().any(|start| start.function == *it) || !is_shared(*it);
+    running.iter().copied().filter(is_covered).collect()
 }
 
 /// A function whose address is only handed on, to a vector table say, is in a program's reach but is not run by it.

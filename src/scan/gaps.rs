@@ -12,7 +12,7 @@ use crate::ir::{FunctionId, Linkage, PropertyId, Start, Symbol};
 
 /// Each such property, with the reason why it is unknown.
 pub fn gaps(workspace: &Workspace, jobs: &[Job], failed: &[FailedFile]) -> Vec<(In<PropertyId>, String)> {
-    let unlinked = unlinked_definitions(workspace);
+    let unlinked = &workspace.outside.unlinked;
     if failed.is_empty() && unlinked.is_empty() {
         return Vec::new();
     }
@@ -40,17 +40,6 @@ pub fn gaps(workspace: &Workspace, jobs: &[Job], failed: &[FailedFile]) -> Vec<(
         gaps.extend(doubted.into_iter().map(|property| (property, reason.clone())));
     }
     gaps
-}
-
-/// The definitions that a call might mean, where the linker could not choose.
-fn unlinked_definitions(workspace: &Workspace) -> FxHashSet<In<Symbol>> {
-    let imports = workspace.modules.enumerate().flat_map(|(id, module)| module.imports().map(move |it| id.has(it)));
-    let is_unresolved = |symbol: &In<Symbol>| {
-        let stands = workspace.modules[symbol.module].defines(symbol.id) && !workspace.is_overridden(*symbol);
-        !stands && workspace.resolve(None, *symbol) == *symbol
-    };
-    let rivals = |symbol| workspace.candidates(symbol).filter(move |rival| *rival != symbol);
-    imports.filter(is_unresolved).flat_map(rivals).collect()
 }
 
 /// Judges by the words of the failed file. A macro can hide a name, so where no entry covers the function, less

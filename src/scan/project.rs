@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::control::lock;
-use crate::frontend::read_source;
+use crate::frontend::{decode_text, read_source};
 
 pub struct Project {
     /// The git root, or the working directory outside git. It has no symbolic link in it.
@@ -68,6 +68,5 @@ pub fn read_text(path: &Path) -> Option<String> {
 
 /// A generated file, which may be far larger than any source.
 pub fn read_data(path: &Path) -> Option<String> {
-    let bytes = path.is_file().then(|| std::fs::read(path).ok())??;
-    Some(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned())
+    path.is_file().then(|| std::fs::read(path).ok())?.map(decode_text)
 }

@@ -72,3 +72,15 @@ fn a_broken_database_is_refused_with_its_line() {
     repo.write("loop.rsp", "@loop.rsp");
     repo.refuses("", "the response file loop.rsp");
 }
+
+#[test]
+fn a_database_in_utf16_and_lines_that_end_in_carriage_returns_are_read() {
+    let repo = project(&[]);
+    repo.write("a.c", "#include <assert.h>\rint main(void) {\r    assert(N == 1); // kiki: ignore: known\r}\r");
+    let database = "\u{feff}[{\"directory\": \".\", \"file\": \"a.c\", \"command\": \"cc -DN=2 -c a.c\"}]";
+    repo.write("compile_commands.json", database.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    let report = repo.json("");
+    let property = &report["properties"][0];
+    assert!(property["verdict"] == "violated" && property["line"] == 3 && property["column"] == 5, "{property}");
+    assert_eq!(report["passed"], true);
+}

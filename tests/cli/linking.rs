@@ -117,3 +117,43 @@ fn a_destructor_is_checked_after_exit_too() {
     )]);
     assert_eq!(repo.verdicts("--entry main"), ["possible"]);
 }
+
+#[test]
+fn a_function_beside_a_harness_answers_to_other_callers_too() {
+    let repo = project(&[(
+        "half.c",
+        "int half(int x) { assert(x != 9);\nx--; assert(x >= 0); return x; } void half_harness(void) { half(1); }",
+    )]);
+    assert_eq!(repo.verdicts(""), ["proved", "proved"]);
+    repo.edit("main.c", "int half(int); int main(void) { return half(0); }");
+    assert_eq!(repo.verdicts(""), ["possible", "possible"]);
+}
+
+#[test]
+fn a_callee_that_could_not_be_chosen_may_call_the_program() {
+    let run = "int hook(int); void run(void) { hook(0); }";
+    let repo = project(&[
+        (
+            "main.c",
+            "void run(void); static int calls; int hook(int x) { calls++; assert(x > 0); return x; }
+            int main(void) { hook(1); run(); assert(calls == 1); }",
+        ),
+        ("posix/run.c", run),
+        ("win/run.c", run),
+    ]);
+    assert_eq!(repo.verdicts(""), ["possible", "possible"]);
+}
+
+#[test]
+fn a_start_up_table_may_name_a_function_of_another_file() {
+    let repo = project(&[
+        ("lib.c", "static int ready; void up(void) { ready = 1; } int level(void) { return ready; }"),
+        (
+            "main.c",
+            &format!(
+                "void up(void); void (*entry)(void) __attribute__((section(\".init_array\"))) = up; {CALLS_LEVEL}"
+            ),
+        ),
+    ]);
+    assert_eq!(repo.verdicts(""), ["proved"]);
+}

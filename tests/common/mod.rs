@@ -33,10 +33,10 @@ impl Sandbox {
         fs::write(path, content).unwrap();
     }
 
-    /// `arguments` are split as a shell would.
+    /// `arguments` are split as a shell would. Unless they set a time limit, there is time enough on any machine.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_kiki"));
-        command.current_dir(self.path("")).args(shlex::split(arguments).unwrap());
+        command.current_dir(self.path("")).args(["--timeout", "300"]).args(shlex::split(arguments).unwrap());
         command
     }
 

@@ -4,12 +4,10 @@ use lang_c::ast;
 use lang_c::span::{Node, Span};
 
 use super::{Checked, Checker, invalid, unsupported};
+use crate::frontend::hooks::DEFAULT_PRIORITY;
 use crate::frontend::survey::identifier;
 use crate::frontend::syntax::{dialect, literals};
 use crate::frontend::types::{Float, Integer, Kind, Opaque, Type, biggest_alignment};
-
-/// Of a constructor or destructor that names none.
-const DEFAULT_PRIORITY: u32 = 65535;
 
 #[derive(Clone, Default)]
 pub struct Attributes {
@@ -23,11 +21,12 @@ pub struct Attributes {
     pub constructor: Option<u32>,
     pub destructor: Option<u32>,
     pub is_weak: bool,
-    /// Assembly or hardware may call it.
+    /// Assembly or hardware may use it.
     pub is_used: bool,
     pub never_returns: bool,
     pub is_pure: bool,
     pub alias: Option<String>,
+    pub section: Option<String>,
     pub link_name: Option<String>,
 }
 
@@ -59,6 +58,7 @@ impl Checker<'_, '_> {
             ("destructor", priority) => into.destructor = Some(self.priority(priority)?),
             ("weak", _) => into.is_weak = true,
             ("weakref", Some(_)) => (into.is_weak, into.link_name) = (true, text),
+            ("section", _) => into.section = text,
             ("alias", _) => into.alias = text,
             ("used" | "interrupt" | "signal", _) => into.is_used = true,
             ("noreturn", _) => into.never_returns = true,

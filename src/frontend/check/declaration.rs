@@ -203,6 +203,8 @@ impl Checker<'_, '_> {
             global.ty = declared.ty.clone();
         }
         global.align = global.align.max(declared.attributes.aligned.unwrap_or(1));
+        global.is_used |= declared.attributes.is_used;
+        global.section = global.section.take().or_else(|| declared.attributes.section.clone());
         if declared.attributes.is_weak {
             global.linkage = Linkage::Weak;
         }
@@ -240,6 +242,8 @@ impl Checker<'_, '_> {
             content: Content::Elsewhere,
             extent: 0,
             is_literal: false,
+            is_used: false,
+            section: None,
             constant: None,
         })
     }

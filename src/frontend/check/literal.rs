@@ -63,6 +63,9 @@ impl Checker<'_, '_> {
             ast::FloatFormat::LongDouble => Float::long_double(self.target),
             ast::FloatFormat::TS18661Format(format) => self.interchange_float(format, span)?,
         };
+        if !ty.is_modelled() && !literals::narrows_as_double(literal) {
+            return unsupported("a `long double` constant that a `double` cannot stand for", span);
+        }
         let value =
             if ty == Float::Single { literals::float32(literal).map(f64::from) } else { literals::float64(literal) };
         Ok(node(Form::Float(value.or_else(|cause| invalid(cause, span))?), Vec::new(), ty, span))

@@ -17,8 +17,8 @@ use super::{Diagnostic, Flags, Options, Preprocessed, compile};
 use crate::deadline::Deadline;
 use crate::ir::{Program, Target};
 
-/// A variable that only decides whether what is read counts as an input or a guess. The program cannot touch it.
-pub const BOOKKEEPING: &str = "__kiki_reads_are_tied";
+/// Variables that only decide whether a value counts as an input or a guess. The program cannot touch them.
+pub const BOOKKEEPING: [&str; 2] = ["__kiki_reads_are_tied", "__kiki_seeding"];
 
 /// All that a model depends on: its name, the target, and whether allocation never fails.
 type Key = (String, Target, bool);

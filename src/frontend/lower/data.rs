@@ -74,7 +74,7 @@ impl Context<'_> {
             initial,
             read_only: global.is_read_only(),
             may_change: false,
-            is_public: false,
+            is_public: global.is_used,
             address_escapes: false,
         }
     }

@@ -99,7 +99,8 @@ impl<'a> Lowering<'_, 'a> {
 
     fn read(&mut self, expr: &'a Expr) -> Operand {
         let place = self.accessed(expr, Access::Read);
-        self.load(&place)
+        let value = self.load(&place);
+        if expr.ty.is_aggregate() { self.read_volatile_parts(value, expr) } else { value }
     }
 
     /// The right side comes first, unless it is a bare call.

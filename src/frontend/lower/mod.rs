@@ -12,6 +12,7 @@ mod function;
 mod place;
 mod precondition;
 mod statement;
+mod volatile;
 mod well_formed;
 
 use std::path::PathBuf;

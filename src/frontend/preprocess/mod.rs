@@ -23,8 +23,8 @@ use expansion::Expansion;
 pub use options::{Define, Flags, Include, Options};
 use process::Failure;
 use source_file::escape_raw_bytes;
-pub use source_file::read_source;
 pub(super) use source_file::resolve;
+pub use source_file::{decode_text, read_source};
 
 use crate::deadline::Deadline;
 

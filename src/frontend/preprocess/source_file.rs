@@ -33,11 +33,26 @@ pub(super) fn read(path: &Path) -> Result<SourceFile, Diagnostic> {
     if bytes.len() as u64 > limit {
         return Err(refuse(&format!("it is over the file size limit of {MAX_FILE_MIB} MiB")));
     }
-    let file = decode(bytes);
+    let mut file = decode(bytes);
+    end_lines_with_feeds(&mut file.bytes);
     if file.bytes.contains(&0) {
         return Err(refuse("it is a binary file, not C source"));
     }
     Ok(file)
+}
+
+/// To a compiler a carriage return on its own ends a line too.
+fn end_lines_with_feeds(bytes: &mut [u8]) {
+    for at in 0..bytes.len() {
+        if bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n') {
+            bytes[at] = b'\n';
+        }
+    }
+}
+
+/// Text in UTF-8 or UTF-16, with or without a byte-order mark.
+pub fn decode_text(bytes: Vec<u8>) -> String {
+    String::from_utf8_lossy(&decode(bytes).bytes).into_owned()
 }
 
 fn decode(bytes: Vec<u8>) -> SourceFile {

@@ -168,6 +168,45 @@ pub fn float64(literal: &Float) -> Result<f64, String> {
     float(literal, |digits| hexadecimal(digits, 52, 1023).map(f64::from_bits))
 }
 
+/// Whether the nearest `double` can stand for a wider literal: it must give the same `double`, `float` and truth value
+/// as rounding to 64 bits or more first. That holds if all numbers within a 64-bit rounding error agree on those.
+pub fn narrows_as_double(literal: &Float) -> bool {
+    let (digits, is_decimal) = match literal.base {
+        FloatBase::Decimal => (decimal_significand_and_exponent(&literal.number), true),
+        FloatBase::Hexadecimal => (significand_and_exponent(&literal.number), false),
+    };
+    let (Some((mut significand, mut exponent)), Ok(nearest)) = (digits, float64(literal)) else { return false };
+    if significand == 0 {
+        return true;
+    }
+    while significand >> 100 == 0 {
+        (significand, exponent) = (significand * if is_decimal { 10 } else { 2 }, exponent - 1);
+    }
+    let error = (significand >> 64) + 2;
+    let agrees = |near: u128| {
+        let number = if is_decimal { format!("{near}e{exponent}") } else { format!("{near:x}p{exponent}") };
+        let near = Float { number: number.into(), ..literal.clone() };
+        float64(&near) == Ok(nearest) && float32(&near) == Ok(nearest as f32)
+    };
+    nearest != 0.0 && agrees(significand - error) && agrees(significand + error)
+}
+
+/// Digits past the first hundred bits are dropped.
+fn decimal_significand_and_exponent(literal: &str) -> Option<(u128, i64)> {
+    let (digits, power) = literal.split_once(['e', 'E']).unwrap_or((literal, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mut exponent = power.parse::<f64>().ok()?.clamp(-1e12, 1e12) as i64 - fraction.len() as i64;
+    let mut significand = 0u128;
+    for digit in whole.chars().chain(fraction.chars()) {
+        if significand >> 100 == 0 {
+            significand = significand * 10 + u128::from(digit.to_digit(10)?);
+        } else {
+            exponent += 1;
+        }
+    }
+    Some((significand, exponent))
+}
+
 fn float<F: FromStr>(literal: &Float, from_hexadecimal: impl Fn(&str) -> Option<F>) -> Result<F, String> {
     match literal.base {
         FloatBase::Decimal => literal.number.parse().ok(),

@@ -23,6 +23,7 @@ impl<O: Oracle> Machine<'_, O> {
             return Ok(Err(Source::Undefined(site)));
         }
         if volatile && self.memory.is_global_or_outside(from.object) {
+            self.memory.escape_targets_of(from.object)?;
             return Ok(Err(Source::Volatile(site)));
         }
         let mut bytes = self.bytes_at(from, length)?;

@@ -56,7 +56,7 @@ impl<O: Oracle> Machine<'_, O> {
     }
 
     pub(super) fn pointer_difference(&mut self, a: Pointer, b: Pointer) -> Result<u64, End> {
-        let (a, b) = if a.object == b.object { (a.offset, b.offset) } else { (self.address(a)?, self.address(b)?) };
+        let (a, b) = if a.object == b.object { (a.offset, b.offset) } else { (self.expose(a)?, self.expose(b)?) };
         Ok(a.wrapping_sub(b) & self.memory.last_address())
     }
 }

@@ -4,6 +4,7 @@
 #define __kiki_guess(what, zero) (zero)
 #define __kiki_guess_bytes(what, to, size) __builtin_memset(to, 0, size)
 #define __kiki_allocate(size) __builtin_calloc(1, size)
+#define __kiki_copy(to, from, size) ((void)0)
 #define __kiki_unsupported(...) __builtin_trap()
 #define __kiki_stop() __builtin_trap()
 

@@ -6,11 +6,11 @@
 use rustc_hash::FxHashMap;
 
 use super::start::Prelude;
-use super::{Goal, In, ModuleId, Workspace};
+use super::{Goal, In, ModuleId, Workspace, fatal};
 use crate::frontend::library;
 use crate::ir::{
     Entry, FileId, Function, FunctionId, Global, GlobalId, IdVec, Linkage, Location, Operand, Operation, Program,
-    PropertyId, Symbol,
+    PropertyId, Start, Symbol,
 };
 
 pub struct Linked {
@@ -42,12 +42,17 @@ impl Workspace {
         let globals = global_origins.iter().map(|origins| copier.global(origins)).collect();
         let Copier { mut program, numbers, property_origins, .. } = copier;
         (program.functions, program.globals) = (functions, globals);
+        fatal::doubt_returns(&mut program);
 
         let renumber = |function: In<FunctionId>| match numbers[&function.symbol()] {
             Symbol::Function(id) => id,
             Symbol::Global(_) => unreachable!("a function is numbered as a function"),
         };
         let function = renumber(goal.function);
+        // A precondition may be assumed only if every call of the function is checked.
+        if self.is_called_indirectly(goal.function) || !self.unlinked_callers(goal.function).is_empty() {
+            program.properties.iter_mut().for_each(|it| it.is_precondition &= it.function != function);
+        }
         let entry = Entry { function: prelude.wrap(&mut program, function, renumber), start: goal.start };
         let mut modules: Vec<_> = prelude.reach.iter().map(|symbol| symbol.module).collect();
         modules.sort_by_key(|module| (*module != goal.function.module, *module));
@@ -59,7 +64,7 @@ impl Workspace {
 
 struct Copier<'a> {
     workspace: &'a Workspace,
-    context: Option<ModuleId>,
+    goal: Goal,
     program: Program,
     numbers: FxHashMap<In<Symbol>, Symbol>,
     files: FxHashMap<In<FileId>, FileId>,
@@ -81,7 +86,7 @@ impl<'a> Copier<'a> {
         };
         Self {
             workspace,
-            context: goal.context,
+            goal,
             program,
             numbers: FxHashMap::default(),
             files: FxHashMap::default(),
@@ -161,7 +166,7 @@ impl<'a> Copier<'a> {
     }
 
     fn symbol(&self, module: ModuleId, symbol: Symbol) -> Symbol {
-        self.numbers[&self.workspace.resolve(self.context, module.has(symbol))]
+        self.numbers[&self.workspace.resolve(self.goal.context, module.has(symbol))]
     }
 
     fn add_property(&mut self, function: FunctionId, origin: In<PropertyId>) {
@@ -202,7 +207,7 @@ impl<'a> Copier<'a> {
         }
         self.relocate(chosen.module, &mut global.location);
 
-        set_exposure(workspace, symbol(chosen), &mut global);
+        set_exposure(workspace, self.goal.start, symbol(chosen), &mut global);
         global
     }
 
@@ -220,14 +225,15 @@ fn function_is_replaced(workspace: &Workspace, id: FunctionId, origin: In<Functi
     id != FunctionId::default() && workspace.is_overridden(origin.symbol())
 }
 
-/// Any code can name an external global, so only a static one is judged by what its own file does with it.
-fn set_exposure(workspace: &Workspace, origin: In<Symbol>, global: &mut Global) {
-    if &*global.name == library::BOOKKEEPING {
+/// Any code can name an external global, so only a static one is judged by what scanned code does with it.
+fn set_exposure(workspace: &Workspace, start: Start, origin: In<Symbol>, global: &mut Global) {
+    if library::BOOKKEEPING.contains(&&*global.name) {
         return;
     }
-    let uses = &workspace.modules[origin.module].uses;
-    global.is_public = global.linkage != Linkage::Internal;
+    let (uses, outside) = (&workspace.modules[origin.module].uses, &workspace.outside);
+    global.is_public |= global.linkage != Linkage::Internal;
     let is_exposed = global.is_public || uses.escaping.contains(&origin.id);
     global.may_change = !global.read_only && (is_exposed || uses.written.contains(&origin.id));
-    global.address_escapes = is_exposed || workspace.behind_callbacks.contains(&origin);
+    global.address_escapes = is_exposed || outside.behind_callbacks.contains(&origin);
+    global.is_public |= start == Start::Initial && global.may_change && outside.public.contains(&origin);
 }

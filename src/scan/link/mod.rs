@@ -4,7 +4,9 @@
 //! else the scan holds and however many threads run. That is what lets the cache key on it.
 
 mod copy;
+mod fatal;
 mod module;
+mod outside;
 mod start;
 mod uses;
 mod workspace;
@@ -12,7 +14,6 @@ mod workspace;
 pub use copy::Linked;
 pub use module::{In, Module, ModuleId, Startup};
 pub use start::Prelude;
-pub use uses::instructions;
 pub use workspace::Workspace;
 
 use crate::ir::{FunctionId, Start};

@@ -114,6 +114,11 @@ impl Module {
         module
     }
 
+    /// A constructor or destructor.
+    pub fn is_hook(&self, function: FunctionId) -> bool {
+        self.constructors.contains(&function) || self.destructors.contains(&function)
+    }
+
     pub fn path(&self, file: FileId) -> PathBuf {
         self.options.flags.directory.join(&self.program.files[file])
     }

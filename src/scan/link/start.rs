@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::uses::instructions;
 use super::{Goal, In, Module, ModuleId, Startup, Workspace};
 use crate::ir::{
     Block, BlockId, Function, FunctionId, Id, IdVec, Instruction, Linkage, Location, Operand, Operation, Origin,
@@ -16,7 +15,7 @@ use crate::ir::{
 
 const MAIN_ARGUMENTS: &str = "__kiki_main_arguments";
 const FUZZER_DATA: &str = "__kiki_fuzzer_data";
-const FUZZER_SETUP: &str = "LLVMFuzzerInitialize";
+pub(super) const FUZZER_SETUP: &str = "LLVMFuzzerInitialize";
 const INT: Type = Type::Int(32);
 
 /// The models that the start-up code of this module's entries may call.
@@ -36,7 +35,7 @@ fn argument_model(module: &Module, function: &Function) -> Option<&'static str> 
     };
     let mut reads = false;
     let mut note = |operand| reads |= matches!(operand, Operand::Variable(id) if function.parameters.contains(&id));
-    instructions(function).for_each(|instruction| instruction.operation.for_each_operand(&mut note));
+    function.instructions().for_each(|instruction| instruction.operation.for_each_operand(&mut note));
     function.blocks.iter().filter_map(|block| block.terminator.operand()).for_each(note);
     let declared: Vec<_> = function.parameters.iter().map(|id| function.variables[*id].ty).collect();
     (reads && types.starts_with(&declared)).then_some(model)
@@ -107,7 +106,7 @@ impl Prelude {
             self.add_hooks(workspace, goal, waiting.remove(at), true);
         }
         for module in waiting {
-            let (constructors, destructors) = hooks(workspace, module);
+            let (constructors, destructors) = hooks(workspace, goal, module);
             let theirs = workspace.reach(goal.context, constructors.chain(destructors).map(In::symbol));
             let ours: FxHashSet<_> = self.reach.iter().collect();
             let is_shared_state = |symbol: &In<Symbol>| {
@@ -122,16 +121,23 @@ impl Prelude {
     }
 
     fn add_hooks(&mut self, workspace: &Workspace, goal: Goal, module: ModuleId, surely_runs: bool) {
-        let (constructors, destructors) = hooks(workspace, module);
+        let (constructors, destructors) = hooks(workspace, goal, module);
         self.constructors.extend(constructors.clone().map(|function| Hook { function, surely_runs }));
         self.destructors.extend(destructors.clone().map(|function| Hook { function, surely_runs }));
         self.include(workspace, goal, constructors.chain(destructors));
     }
 
-    /// Destructors also run at `exit`, in a state that no start-up code sees.
+    /// Destructors also run at `exit`, which unseen code may call too, in a state that no start-up code sees.
     pub fn destructors_at_exit(&self, program: &Program) -> Vec<In<FunctionId>> {
-        let mut blocks = program.functions.iter().flat_map(|function| function.blocks.iter());
-        let may_exit = !self.destructors.is_empty() && blocks.any(|block| matches!(block.terminator, Terminator::Stop));
+        let has_foreign_pointers = program.globals.iter().any(|global| global.initial.is_none());
+        let is_indirect =
+            |it: &Instruction| matches!(it.operation, Operation::Call { callee: Operand::Variable(_), .. });
+        let exits = |function: &Function| {
+            function.is_unseen()
+                || function.blocks.iter().any(|block| matches!(block.terminator, Terminator::Stop))
+                || (has_foreign_pointers && function.instructions().any(is_indirect))
+        };
+        let may_exit = !self.destructors.is_empty() && program.functions.iter().any(exits);
         self.destructors.iter().filter(|_| may_exit).map(|hook| hook.function).collect()
     }
 
@@ -162,11 +168,12 @@ impl Prelude {
 
 fn hooks(
     workspace: &Workspace,
+    goal: Goal,
     module: ModuleId,
 ) -> (impl Iterator<Item = In<FunctionId>> + Clone, impl Iterator<Item = In<FunctionId>> + Clone) {
     let Module { constructors, destructors, .. } = &workspace.modules[module];
-    let place = move |id: &FunctionId| module.has(*id);
-    (constructors.iter().map(place), destructors.iter().map(place))
+    let place = move |id: &FunctionId| workspace.resolve(goal.context, module.has(*id).symbol()).function();
+    (constructors.iter().filter_map(place), destructors.iter().filter_map(place))
 }
 
 /// A function being written. Its last block is the current one, and returns.

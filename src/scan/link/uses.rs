@@ -8,8 +8,11 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{
-    Binary, Function, FunctionId, IdVec, Instruction, Operand, Operation, Program, PropertyId, Symbol, VariableId,
+    Binary, Function, FunctionId, IdVec, Operand, Operation, Program, PropertyId, Symbol, Type, Unary, VariableId,
 };
+
+/// For each variable, what is copied into it.
+type Sources = FxHashMap<VariableId, Vec<Operand>>;
 
 #[derive(Default)]
 pub struct Uses {
@@ -30,6 +33,10 @@ pub struct FunctionUses {
     /// For each call through a pointer, how many arguments it passes.
     pub pointer_calls: Vec<usize>,
     pub properties: Vec<PropertyId>,
+    /// What it may write, or write through: it stores there, or takes a pointer from there.
+    pub touched: Vec<Symbol>,
+    /// It stores an address at a fixed address, where hardware may find and call it.
+    pub fills_vectors: bool,
 }
 
 impl Uses {
@@ -45,16 +52,17 @@ impl Uses {
         let initials = program.globals.iter().filter_map(|global| global.initial.as_ref());
         uses.escaping.extend(initials.flat_map(|initial| &initial.pointers).map(|pointer| pointer.to));
         uses.mentioned.extend(uses.functions.iter().flat_map(|function| &function.symbols).chain(&uses.escaping));
-        program.functions.iter().for_each(|function| uses.follow_addresses(function));
+        program.functions.enumerate().for_each(|(id, function)| uses.follow_addresses(id, function));
         uses
     }
 
-    fn follow_addresses(&mut self, function: &Function) {
-        let mut sources: FxHashMap<VariableId, Vec<Operand>> = FxHashMap::default();
-        let mut written = Vec::new();
+    fn follow_addresses(&mut self, id: FunctionId, function: &Function) {
+        let mut sources: Sources = FxHashMap::default();
+        let (mut written, mut followed) = (Vec::new(), Vec::new());
+        let mut differences = Vec::new();
         let mut escaping: Vec<Operand> =
             function.blocks.iter().filter_map(|block| block.terminator.operand()).collect();
-        for instruction in instructions(function) {
+        for instruction in function.instructions() {
             let mut flows = |from: &[Operand]| {
                 if let Some(result) = instruction.result {
                     sources.entry(result).or_default().extend(from);
@@ -67,15 +75,21 @@ impl Uses {
                     written.push(*pointer);
                     escaping.push(*value);
                 }
-                Operation::Copy { to, .. } | Operation::Fill { to, .. } | Operation::Scramble { to, .. } => {
+                Operation::Copy { to, from, .. } => {
                     written.push(*to);
+                    followed.push(*from);
+                }
+                Operation::Fill { to, .. } | Operation::Scramble { to, .. } => written.push(*to),
+                Operation::Load { pointer, .. } => {
+                    let is_pointer = instruction.result.is_some_and(|it| function.variables[it].ty == Type::Pointer);
+                    followed.extend(is_pointer.then_some(*pointer));
                 }
                 Operation::Unary(_, operand) => escaping.push(*operand),
+                Operation::Binary(Binary::PointerDifference, first, second) => differences.push([*first, *second]),
                 Operation::Call { arguments, .. } => escaping.extend(arguments),
                 Operation::Unsupported { mentions, .. } => self.escaping.extend(mentions),
                 Operation::Binary(..)
                 | Operation::Choose { .. }
-                | Operation::Load { .. }
                 | Operation::Allocate { .. }
                 | Operation::Lifetime { .. }
                 | Operation::Free(_)
@@ -84,12 +98,15 @@ impl Uses {
                 | Operation::Assume(_) => {}
             }
         }
+        escaping.extend(differences.into_iter().filter(|pair| may_be_apart(*pair, &sources)).flatten());
         // What is not modelled may use any local, and so any address that one holds.
-        if instructions(function).any(|instruction| matches!(instruction.operation, Operation::Unsupported { .. })) {
+        if function.instructions().any(|instruction| matches!(instruction.operation, Operation::Unsupported { .. })) {
             escaping.extend(
                 sources.keys().filter(|id| function.variables[**id].name.is_some()).map(|id| Operand::Variable(*id)),
             );
         }
+        self.functions[id].touched = origins([&written[..], &followed].concat(), &sources);
+        self.functions[id].fills_vectors = fills_vectors(function, &sources);
         self.written.extend(origins(written, &sources));
         self.escaping.extend(origins(escaping, &sources));
     }
@@ -104,7 +121,7 @@ impl FunctionUses {
             Operand::Address(_) | Operand::Variable(_) | Operand::Constant(..) => {}
         };
         function.blocks.iter().filter_map(|block| block.terminator.operand()).for_each(&mut note);
-        for instruction in instructions(function) {
+        for instruction in function.instructions() {
             instruction.operation.for_each_operand(&mut note);
             match &instruction.operation {
                 Operation::Call { callee: Operand::Address(Symbol::Function(id)), .. } => uses.direct_callees.push(*id),
@@ -118,19 +135,35 @@ impl FunctionUses {
     }
 }
 
-pub fn instructions(function: &Function) -> impl Iterator<Item = &Instruction> {
-    function.blocks.iter().flat_map(|block| &block.instructions)
+/// Whether two pointers may lead to different symbols, so that their distance tells an address.
+fn may_be_apart(pair: [Operand; 2], sources: &Sources) -> bool {
+    let [first, second] = pair.map(|operand| BTreeSet::from_iter(origins(vec![operand], sources)));
+    first.len() > 1 || first != second
 }
 
-/// The symbols whose addresses may flow into `pending`.
-fn origins(mut pending: Vec<Operand>, sources: &FxHashMap<VariableId, Vec<Operand>>) -> Vec<Symbol> {
-    let mut seen = FxHashSet::default();
-    let mut found = Vec::new();
+fn fills_vectors(function: &Function, sources: &Sources) -> bool {
+    let casts = function
+        .instructions()
+        .filter(|it| matches!(it.operation, Operation::Unary(Unary::IntToPointer | Unary::PointerToInt, _)));
+    let casts: FxHashSet<_> = casts.filter_map(|it| it.result.map(Operand::Variable)).collect();
+    let is_cast = |operand| !casts.is_empty() && !ancestors(vec![operand], sources).is_disjoint(&casts);
+    function.instructions().any(|instruction| {
+        matches!(instruction.operation, Operation::Store { pointer, value, .. }
+            if is_cast(pointer) && (function.type_of(value) == Type::Pointer || is_cast(value)))
+    })
+}
+
+/// The symbols whose addresses may flow into `operands`.
+fn origins(operands: Vec<Operand>, sources: &Sources) -> Vec<Symbol> {
+    ancestors(operands, sources).into_iter().filter_map(Operand::symbol).collect()
+}
+
+/// `pending`, and all that may flow into them.
+fn ancestors(mut pending: Vec<Operand>, sources: &Sources) -> FxHashSet<Operand> {
+    let mut found = FxHashSet::default();
     while let Some(operand) = pending.pop() {
-        match operand {
-            Operand::Address(symbol) => found.push(symbol),
-            Operand::Variable(id) if seen.insert(id) => pending.extend(sources.get(&id).into_iter().flatten()),
-            Operand::Variable(_) | Operand::Constant(..) => {}
+        if found.insert(operand) {
+            pending.extend(operand.variable().and_then(|id| sources.get(&id)).into_iter().flatten());
         }
     }
     found

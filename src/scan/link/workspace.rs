@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::outside::Outside;
 use super::start::models_needed;
 use super::{In, Module, ModuleId};
 use crate::frontend::library;
@@ -24,8 +25,7 @@ pub struct Workspace {
     models: FxHashMap<(ModuleId, Arc<str>), In<Symbol>>,
     /// The library files that have constructors or destructors.
     pub(super) self_starting: Vec<ModuleId>,
-    /// What functions whose address escapes can reach. Unseen code may call them from any entry.
-    pub(super) behind_callbacks: FxHashSet<In<Symbol>>,
+    pub outside: Outside,
 }
 
 impl Workspace {
@@ -41,21 +41,11 @@ impl Workspace {
                 self_starting.push(id);
             }
         }
-        let (models, behind_callbacks) = Default::default();
-        let mut workspace = Self { modules, libraries, models, self_starting, behind_callbacks };
+        let (models, outside) = Default::default();
+        let mut workspace = Self { modules, libraries, models, self_starting, outside };
         workspace.load_models();
-        workspace.behind_callbacks = workspace.reach_of_callbacks();
+        workspace.outside = Outside::of(&workspace);
         workspace
-    }
-
-    fn reach_of_callbacks(&self) -> FxHashSet<In<Symbol>> {
-        let mut by_context: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (id, module) in self.modules.enumerate() {
-            let context = module.is_program.then_some(id);
-            let callbacks = module.uses.escaping.iter().filter(|symbol| matches!(symbol, Symbol::Function(_)));
-            by_context.entry(context).or_default().extend(callbacks.map(|it| self.resolve(context, id.has(*it))));
-        }
-        by_context.into_iter().flat_map(|(context, callbacks)| self.reach(context, callbacks)).collect()
     }
 
     /// Appends the models that modules need, and those that the models need in turn.

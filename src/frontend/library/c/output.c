@@ -14,13 +14,25 @@ int puts(const char *text) { return guessed_count(); }
 int fflush(FILE *stream) { return guessed_status(); }
 void perror(const char *text) { guess_errno(); }
 
+/* Nothing defines it, so it is outside the program, and the pointers that are copied there escape. */
+extern char __kiki_written[];
+
+/* What goes to a file or a pipe may be read back. */
+static void publish(const void *from, size_t size) {
+    if (from && size >= sizeof(void *)) __kiki_copy(__kiki_written, from, size);
+}
+
 size_t fwrite(const void *from, size_t size, size_t count, FILE *stream) {
+    if (stream != stdout && stream != stderr) publish(from, size * count);
     guess_errno();
     return size ? at_most(__kiki_guess("how much `fwrite` writes", (size_t)0), count) : 0;
 }
 
 ssize_t write(int descriptor, const void *from, size_t size) {
-    if (descriptor > 2) __kiki_reads_are_tied = 1;
+    if (descriptor > 2) {
+        __kiki_reads_are_tied = 1;
+        publish(from, size);
+    }
     size_t count = at_most(__kiki_guess("how much `write` writes", (size_t)0), at_most(size, -1ul / 2));
     return guessed_status() ? -1 : (ssize_t)count;
 }

@@ -49,20 +49,28 @@ void quick_exit(int status) { __kiki_stop(); }
 /* A guess, since two calls must agree and the program may have set the variable. */
 char *getenv(const char *name) { return __kiki_guess("what `getenv` returns", (char *)0); }
 
+/* A second seed, or the default one, may repeat numbers that the program has seen. From then on they are guesses. */
+enum { UNSEEDED, SEEDED, REPEATING };
+int __kiki_seeding;
+
+void srand(unsigned seed) { __kiki_seeding = __kiki_seeding == UNSEEDED && seed != 1 ? SEEDED : REPEATING; }
+void srandom(unsigned seed) { srand(seed); }
+
+static int repeated_number(void) { return __kiki_guess("a random number whose seed may have been used before", 0) & INT_MAX; }
+
 int rand(void) {
+    if (__kiki_seeding == REPEATING) return repeated_number();
     int value = __kiki_input("rand", 0);
     __kiki_assume(value >= 0);
     return value;
 }
 
 long random(void) {
+    if (__kiki_seeding == REPEATING) return repeated_number();
     long value = __kiki_input("random", 0l);
     __kiki_assume((value >= 0) & (value <= INT_MAX));
     return value;
 }
-
-void srand(unsigned seed) {}
-void srandom(unsigned seed) {}
 
 long time(long *result) {
     long now = __kiki_input("time", 0l);

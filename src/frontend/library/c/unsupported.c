@@ -39,3 +39,11 @@ int fesetenv(const void *environment) {
     __kiki_unsupported("a change of the floating-point environment");
     return any_result();
 }
+
+int setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
+    if (buffer) __kiki_unsupported("a stream whose buffer is the program's memory", buffer);
+    return guessed_status();
+}
+
+void setbuf(FILE *stream, char *buffer) { setvbuf(stream, buffer, 0, 0); }
+void setbuffer(FILE *stream, char *buffer, size_t size) { setvbuf(stream, buffer, 0, size); }

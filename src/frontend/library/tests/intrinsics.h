@@ -21,3 +21,4 @@ long long drawn_guess(void);
 #define __kiki_object_size(pointer) (__builtin_trap(), 0)
 
 char *__kiki_environment[1];
+char __kiki_written[1];

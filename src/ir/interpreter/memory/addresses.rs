@@ -34,12 +34,24 @@ impl Memory<'_> {
             let last = self.placed.range(..end).next_back();
             last.is_some_and(|(start, other)| start + self.extent(*other) == end && self.may_share(id, *other))
         };
-        address != 0 && is_aligned && end.is_some_and(|end| self.end_of_last_before(end) <= address || shares_end(end))
+        let overlaps_only_its_like = |end: u64| {
+            let mut overlapped =
+                self.placed.range(..end).filter(|(start, other)| *start + self.extent(**other) > address);
+            self.is_defined_elsewhere(id) && overlapped.all(|(_, other)| self.is_defined_elsewhere(*other))
+        };
+        let has_room = |end| self.end_of_last_before(end) <= address || shares_end(end) || overlaps_only_its_like(end);
+        address != 0 && is_aligned && end.is_some_and(has_room)
     }
 
-    /// Two string literals may share storage if one is the end of the other.
+    /// Two string literals may share storage if one is the end of the other. Two globals that are defined elsewhere
+    /// may be a linker's names for places in one table.
     pub fn may_share(&self, a: ObjectId, b: ObjectId) -> bool {
-        self.literal(a).zip(self.literal(b)).is_some_and(|(a, b)| a.ends_with(&b) || b.ends_with(&a))
+        (self.is_defined_elsewhere(a) && self.is_defined_elsewhere(b))
+            || self.literal(a).zip(self.literal(b)).is_some_and(|(a, b)| a.ends_with(&b) || b.ends_with(&a))
+    }
+
+    fn is_defined_elsewhere(&self, id: ObjectId) -> bool {
+        matches!(self.object(id).identity, Identity::Global(global) if self.program.globals[global].initial.is_none())
     }
 
     fn literal(&self, id: ObjectId) -> Option<Vec<u8>> {

@@ -58,7 +58,7 @@ impl Memory<'_> {
         }
     }
 
-    fn escape_targets_of(&mut self, id: ObjectId) -> Result<(), End> {
+    pub fn escape_targets_of(&mut self, id: ObjectId) -> Result<(), End> {
         if let Background::Initial(global) = self.object(id).background {
             for pointer in self.program.globals[global].initial.iter().flat_map(|initial| &initial.pointers) {
                 self.cells_from(Pointer { object: id, offset: pointer.offset })?;
