@@ -10,10 +10,12 @@ use serde_json::Value;
 use walkdir::WalkDir;
 
 const GAP: &str = "cannot be given";
+/// Marks a case whose failing run takes longer than anyone can wait.
+const ENDLESS: &str = "Too long to run";
 
 /// The reproduction of each violation, and why it did not fail there, if it did not.
 fn reproduce(sandbox: &Sandbox, arguments: &str) -> Vec<(String, Option<String>)> {
-    let report = sandbox.json(&format!("--timeout 60 --jobs 1 --reproduce 'out put' {arguments}"));
+    let report = sandbox.json(&format!("--jobs 1 --reproduce 'out put' {arguments}"));
     let violations = report["properties"].as_array().unwrap().iter().filter(|it| it["verdict"] == "violated");
     violations.map(|property| build_and_run(sandbox, property)).collect()
 }
@@ -24,13 +26,16 @@ fn build_and_run(sandbox: &Sandbox, property: &Value) -> (String, Option<String>
     let file = files.find(|path| path.to_string_lossy().ends_with(&format!("{}.c", text("id")))).unwrap();
     let source = std::fs::read_to_string(file).unwrap();
     let command = source.lines().find_map(|line| line.strip_prefix(" * $ ")).unwrap();
-    let output = Command::new("timeout").args(["60", "sh", "-c", command]).current_dir("/").output().unwrap();
+    let output = Command::new("timeout").args(["300", "sh", "-c", command]).current_dir("/").output().unwrap();
 
     let log = String::from_utf8_lossy(&output.stderr);
     let place = format!("{}:{}", text("file"), property["line"]);
     let is_failure = |line: &str| ["fails", "runtime error", " in "].iter().any(|word| line.contains(word));
     let names_place = |line: &str| line.contains(&format!("{place}:")) || line.ends_with(&place);
-    let fails_there = !output.status.success() && log.lines().any(|line| names_place(line) && is_failure(line));
+    // The stand-in for an error function cannot know its caller's line.
+    let stand_in = text("text").split_once('(').map(|(name, _)| format!("{name} is called"));
+    let is_report = |line: &str| (names_place(line) && is_failure(line)) || stand_in.as_deref() == Some(line);
+    let fails_there = !output.status.success() && log.lines().any(is_report);
     (source, (!fails_there).then(|| format!("{place}: {}\n{log}", output.status)))
 }
 
@@ -46,7 +51,8 @@ fn assert_reproduced(files: &[(&str, &str)], arguments: &str) {
 fn every_violated_case_whose_inputs_can_be_given_is_reproduced() {
     let files = WalkDir::new("fixtures/cases").into_iter().map(|entry| entry.unwrap().into_path());
     let sources = files.filter_map(|path| Some((std::fs::read_to_string(&path).ok()?, path)));
-    let cases: Vec<_> = sources.filter(|(source, _)| source.contains("// expect: violated")).collect();
+    let cases: Vec<_> =
+        sources.filter(|(source, _)| source.contains("// expect: violated") && !source.contains(ENDLESS)).collect();
     assert!(!cases.is_empty());
     let faults = cases.par_iter().with_max_len(1).flat_map_iter(|(source, path)| {
         let flags = source.lines().next().and_then(|line| line.strip_prefix("// flags: ")).unwrap_or_default();

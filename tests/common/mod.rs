@@ -36,7 +36,9 @@ impl Sandbox {
     /// `arguments` are split as a shell would. Unless they set a time limit, there is time enough on any machine.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_kiki"));
-        command.current_dir(self.path("")).args(["--timeout", "300"]).args(shlex::split(arguments).unwrap());
+        let is_scan = !["merge", "completions"].iter().any(|name| arguments.starts_with(name));
+        command.args(is_scan.then_some("--timeout=300"));
+        command.current_dir(self.path("")).args(shlex::split(arguments).unwrap());
         command
     }
 

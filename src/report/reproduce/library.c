@@ -17,6 +17,8 @@
 
 #include "models.c"
 
+char __kiki_written[1];
+
 /* glibc's headers call these in place of the plain names. */
 #ifdef __ELF__
 #define ALIAS(prefix, model) __typeof__(model) prefix##model __attribute__((alias(#model)));

@@ -14,12 +14,14 @@ int puts(const char *text) { return guessed_count(); }
 int fflush(FILE *stream) { return guessed_status(); }
 void perror(const char *text) { guess_errno(); }
 
-/* Nothing defines it, so it is outside the program, and the pointers that are copied there escape. */
+/* Nothing defines it, so it takes any number of bytes. */
 extern char __kiki_written[];
 
-/* What goes to a file or a pipe may be read back. */
+/* What goes to a file or a pipe may be read back, so the pointers in it escape. A volatile read lets them. */
 static void publish(const void *from, size_t size) {
-    if (from && size >= sizeof(void *)) __kiki_copy(__kiki_written, from, size);
+    if (!from || size < sizeof(void *)) return;
+    __kiki_copy(__kiki_written, from, size);
+    (void)*(volatile char *)__kiki_written;
 }
 
 size_t fwrite(const void *from, size_t size, size_t count, FILE *stream) {
