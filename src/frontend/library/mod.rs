@@ -20,6 +20,9 @@ use crate::ir::{Program, Target};
 /// Variables that only decide whether a value counts as an input or a guess. The program cannot touch them.
 pub const BOOKKEEPING: [&str; 2] = ["__kiki_reads_are_tied", "__kiki_seeding"];
 
+/// The one function that models call and do not define. It may write through its arguments, but never exits.
+pub const UNUSUAL_FORMAT: &str = "printf_with_an_unusual_format";
+
 /// All that a model depends on: its name, the target, and whether allocation never fails.
 type Key = (String, Target, bool);
 type Slot = Arc<OnceLock<Option<Arc<Program>>>>;

@@ -18,7 +18,11 @@ fn every_model_compiles_whole_on_each_target() {
             let is_global = program.globals.iter().any(|global| &*global.name == name && global.initial.is_some());
             assert!(is_function || is_global, "{name}");
             for function in program.functions.iter() {
-                assert!(function.is_model, "{name} calls the unseen {}", function.name);
+                assert!(
+                    function.is_model || &*function.name == UNUSUAL_FORMAT,
+                    "{name} calls the unseen {}",
+                    function.name
+                );
                 for instruction in function.blocks.iter().flat_map(|block| &block.instructions) {
                     if let Operation::Unsupported { construct, .. } = &instruction.operation {
                         assert!(text.contains(&format!("\"{construct}\"")), "{name}: {construct}");

@@ -18,6 +18,7 @@
 #include "models.c"
 
 char __kiki_written[1];
+void printf_with_an_unusual_format(va_list arguments) {}
 
 /* glibc's headers call these in place of the plain names. */
 #ifdef __ELF__

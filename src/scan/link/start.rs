@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{Goal, In, Module, ModuleId, Startup, Workspace};
+use crate::frontend::library;
 use crate::ir::{
     Block, BlockId, Function, FunctionId, Id, IdVec, Instruction, Linkage, Location, Operand, Operation, Origin,
     Program, Shape, Start, Storage, Symbol, Terminator, Type, Variable, VariableId,
@@ -133,7 +134,7 @@ impl Prelude {
         let is_indirect =
             |it: &Instruction| matches!(it.operation, Operation::Call { callee: Operand::Variable(_), .. });
         let exits = |function: &Function| {
-            function.is_unseen()
+            (function.is_unseen() && &*function.name != library::UNUSUAL_FORMAT)
                 || function.blocks.iter().any(|block| matches!(block.terminator, Terminator::Stop))
                 || (has_foreign_pointers && function.instructions().any(is_indirect))
         };

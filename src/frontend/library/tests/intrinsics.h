@@ -22,3 +22,4 @@ long long drawn_guess(void);
 
 char *__kiki_environment[1];
 char __kiki_written[1];
+void printf_with_an_unusual_format(__builtin_va_list arguments) { __builtin_trap(); }
