@@ -59,7 +59,7 @@ impl Scan<'_> {
             }
         }
         // Freeing it piece by piece would only delay the exit.
-        let workspace = std::mem::ManuallyDrop::new(Workspace::new(modules));
+        let workspace = std::mem::ManuallyDrop::new(Workspace::new(modules, &failed));
         let plan = self.plan(&workspace, &failed)?;
         let mut planned: FxHashSet<_> = plan.jobs.iter().map(|job| job.goal).collect();
         let mut checked =

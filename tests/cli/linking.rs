@@ -157,3 +157,18 @@ fn a_start_up_table_may_name_a_function_of_another_file() {
     ]);
     assert_eq!(repo.verdicts(""), ["proved"]);
 }
+
+#[test]
+fn code_that_was_not_followed_may_write_a_librarys_statics() {
+    let run = "void bump(void); void run(void) { bump(); }";
+    let broken = format!("#include <no_such_header.h>\n{run}");
+    for ports in [&[("a/run.c", run), ("b/run.c", run)][..], &[("run.c", &broken)]] {
+        let repo = project(ports);
+        repo.edit("counter.c", "static int n; void bump(void) { n++; } int count(void) { return n; }");
+        repo.edit(
+            "main.c",
+            "void bump(void), run(void); int count(void); int main(void) { bump(); run(); assert(count() == 1); }",
+        );
+        assert_eq!(repo.verdicts(""), ["possible"]);
+    }
+}

@@ -84,7 +84,8 @@ fn execute(op: &Op, here: usize, frame: &mut [u64], memory: &mut Memory, feedbac
         Kind::PointerEqual => {
             let (a, b) = (pointer_at(frame, a), pointer_at(frame, b));
             let (first, second) = (a.object.min(b.object), a.object.max(b.object));
-            let are_apart = first != ObjectId::OUTSIDE && !second.is_special() && !memory.is_constant(first);
+            let may_overlap = memory.is_constant(first) || memory.is_defined_elsewhere(first);
+            let are_apart = first != ObjectId::OUTSIDE && !second.is_special() && !may_overlap;
             (first == second || are_apart).then_some(a == b)?.into()
         }
         Kind::PointerLess => {

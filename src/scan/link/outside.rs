@@ -1,7 +1,8 @@
 //! What may happen to scanned code by ways that no linked program shows.
 //!
 //! Unseen code can follow every external global. It can call what it is given, and the external functions that nothing
-//! scanned calls, since those exist for its sake.
+//! scanned calls, since those exist for its sake. Files that failed, and definitions that could not be chosen, are
+//! unseen code whose calls are known.
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::start::FUZZER_SETUP;
 use super::{In, ModuleId, Startup, Workspace};
 use crate::ir::{FunctionId, Linkage, Symbol};
+use crate::scan::sources::FailedFile;
 
 #[derive(Default)]
 pub struct Outside {
@@ -26,10 +28,10 @@ pub struct Outside {
 }
 
 impl Outside {
-    pub(super) fn of(workspace: &Workspace) -> Self {
+    pub(super) fn of(workspace: &Workspace, failed: &[FailedFile]) -> Self {
         let mut outside = Self { behind_callbacks: reach_of_callbacks(workspace), ..Self::default() };
         workspace.modules.ids().for_each(|module| outside.note_loose_ends(workspace, module));
-        outside.public = outside.public_globals(workspace);
+        outside.public = outside.public_globals(workspace, failed);
         outside
     }
 
@@ -53,7 +55,7 @@ impl Outside {
         self.taken.extend(external.map(|it| Arc::clone(module.name(*it))));
     }
 
-    fn public_globals(&self, workspace: &Workspace) -> FxHashSet<In<Symbol>> {
+    fn public_globals(&self, workspace: &Workspace, failed: &[FailedFile]) -> FxHashSet<In<Symbol>> {
         let libraries = || workspace.modules.enumerate().filter(|(_, module)| !module.is_program);
         let programs = || workspace.modules.enumerate().filter(|(_, module)| module.is_program);
         let mut imported: FxHashSet<&str> =
@@ -61,7 +63,7 @@ impl Outside {
         let wanted_by_libraries = imported.clone();
         imported.extend(programs().flat_map(|(_, module)| module.imports().map(|it| &**module.name(it))));
 
-        let starts = libraries().flat_map(|(id, _)| doors(workspace, id, &imported));
+        let starts = libraries().flat_map(|(id, _)| doors(workspace, id, &imported, failed));
         let behind = workspace.reach(None, starts.chain(self.unlinked.iter().copied()));
         let mut public: FxHashSet<_> = touched(workspace, &behind).collect();
         let name = |symbol: &In<Symbol>| &**workspace.modules[symbol.module].name(symbol.id);
@@ -69,7 +71,8 @@ impl Outside {
         let hooks: FxHashSet<_> = open.map(name).collect();
         for (id, _) in programs() {
             let supplied = workspace.modules[id].exports.iter().filter(|(name, _)| hooks.contains(&***name));
-            let starts = doors(workspace, id, &wanted_by_libraries).chain(supplied.map(|(_, symbol)| id.has(*symbol)));
+            let starts =
+                doors(workspace, id, &wanted_by_libraries, failed).chain(supplied.map(|(_, symbol)| id.has(*symbol)));
             public.extend(touched(workspace, &workspace.reach(Some(id), starts)));
         }
         public
@@ -104,15 +107,22 @@ fn reach_of_callbacks(workspace: &Workspace) -> FxHashSet<In<Symbol>> {
 }
 
 /// Where unseen code may enter a file. Other files call the functions that are `called`.
-fn doors(workspace: &Workspace, id: ModuleId, called: &FxHashSet<&str>) -> impl Iterator<Item = In<Symbol>> {
+fn doors(
+    workspace: &Workspace,
+    id: ModuleId,
+    called: &FxHashSet<&str>,
+    failed: &[FailedFile],
+) -> impl Iterator<Item = In<Symbol>> {
     let module = &workspace.modules[id];
-    let is_uncalled = move |it: &FunctionId| {
+    let is_door = move |it: &FunctionId| {
         let function = &module.program.functions[*it];
         let is_started = Startup::of(function).is_some() || module.is_hook(*it) || &*function.name == FUZZER_SETUP;
         let is_called = module.uses.mentioned.contains(&Symbol::Function(*it)) || called.contains(&*function.name);
-        function.linkage != Linkage::Internal && !is_started && !is_called
+        function.linkage != Linkage::Internal
+            && !is_started
+            && (!is_called || failed.iter().any(|file| file.mentions(&function.name)))
     };
-    let functions = module.own_functions.iter().copied().filter(is_uncalled).map(Symbol::Function);
+    let functions = module.own_functions.iter().copied().filter(is_door).map(Symbol::Function);
     let globals = module.program.globals.enumerate().filter(|(_, it)| it.is_public || it.linkage != Linkage::Internal);
     let defined = globals.filter(|(_, it)| it.initial.is_some()).map(|(it, _)| Symbol::Global(it));
     functions.chain(defined).map(move |symbol| id.has(symbol))

@@ -15,6 +15,7 @@ use super::{In, Module, ModuleId};
 use crate::frontend::library;
 use crate::ir::{Function, FunctionId, Id, IdVec, Linkage, PropertyId, Symbol};
 use crate::scan::project::shared_depth;
+use crate::scan::sources::FailedFile;
 
 pub struct Workspace {
     /// The scanned files by path, then the models.
@@ -29,7 +30,7 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(modules: Vec<Module>) -> Self {
+    pub fn new(modules: Vec<Module>, failed: &[FailedFile]) -> Self {
         let modules: IdVec<ModuleId, Module> = modules.into_iter().collect();
         let mut libraries: FxHashMap<_, Vec<_>> = FxHashMap::default();
         let mut self_starting = Vec::new();
@@ -44,7 +45,7 @@ impl Workspace {
         let (models, outside) = Default::default();
         let mut workspace = Self { modules, libraries, models, self_starting, outside };
         workspace.load_models();
-        workspace.outside = Outside::of(&workspace);
+        workspace.outside = Outside::of(&workspace, failed);
         workspace
     }
 

@@ -50,7 +50,7 @@ impl Memory<'_> {
             || self.literal(a).zip(self.literal(b)).is_some_and(|(a, b)| a.ends_with(&b) || b.ends_with(&a))
     }
 
-    fn is_defined_elsewhere(&self, id: ObjectId) -> bool {
+    pub fn is_defined_elsewhere(&self, id: ObjectId) -> bool {
         matches!(self.object(id).identity, Identity::Global(global) if self.program.globals[global].initial.is_none())
     }
 
