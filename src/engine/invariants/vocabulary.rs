@@ -93,7 +93,9 @@ impl Vocabulary {
                     && variables().any(|it| columns[it])
             };
             let asserted = distinct(head.asserted.iter().chain(&self.asserted[&head.site.function]).copied());
-            head.asserted = asserted.into_iter().filter(is_useful).take(MOST_ATOMS).collect();
+            // One that reads a value which the body has chosen is better left to a plain bound.
+let is_plain = |atom: &Term| terms.cone(&[*atom]).iter().all(|it| terms.kind(*it) != Kind::Ite);
+head.asserted = asserted.into_iter().filter(is_useful).filter(is_plain).take(MOST_ATOMS).collect();
             let all = distinct(head.atoms.iter().chain(&self.atoms[&head.site.function]).copied());
             session.own_work += all.len() as u64;
             head.atoms = all.into_iter().filter(is_useful).take(MOST_ATOMS).collect();
