@@ -8,6 +8,9 @@ use crate::encode::Encoding;
 use crate::ir::PropertyId;
 use crate::solver::{Answer, Backend, Solver, Term};
 
+/// Up to this many proofs at once are each asked which invariants they need.
+const FEW: usize = 32;
+
 /// Terms that cannot hold, each with the hypotheses that it took to show so.
 #[derive(Default)]
 pub struct Refuted {
@@ -80,6 +83,7 @@ impl Argument<'_> {
         let goals: Vec<_> = proved.iter().flat_map(|(_, goals)| goals).copied().collect();
         let second_opinion = self.recheck(session, &goals);
         let reached = self.reached(session, &proved.iter().map(|(property, _)| *property).collect::<Vec<_>>());
+        let is_one_of_few = (2..=FEW).contains(&proved.len());
         for (property, goals) in proved {
             if let Answer::Satisfiable(_) = second_opinion {
                 session
@@ -88,7 +92,7 @@ impl Argument<'_> {
                 continue;
             }
             let mut invariants: Vec<Invariant> = Vec::new();
-            for invariant in self.refuted.core(&goals).into_iter().filter_map(self.explain) {
+            for invariant in self.needed(session, &goals, is_one_of_few).into_iter().filter_map(self.explain) {
                 if !invariants.contains(&invariant) {
                     invariants.push(invariant);
                 }
@@ -99,6 +103,18 @@ impl Argument<'_> {
             let is_assumed = !session.refutes(&[&[unkept], self.hypotheses].concat(), 50_000);
             session.findings.record_proof(property, if is_assumed { Finding::Assumed } else { Finding::Proved(proof) });
         }
+    }
+
+    /// The hypotheses behind these goals. Those that were refuted with others share a core, which `narrow` undoes.
+    fn needed(&self, session: &mut Session, goals: &[Term], narrow: bool) -> Vec<Term> {
+        let mut core = self.refuted.core(goals);
+        if narrow
+            && core.len() > 1
+            && session.refutes(&[&[session.terms.any(goals.iter().copied())], &core[..]].concat(), 1_000)
+        {
+            core.retain(|hypothesis| session.solver.core().contains(hypothesis));
+        }
+        core
     }
 
     /// The final query again, from fresh clauses and with no word-level method.

@@ -46,7 +46,7 @@ impl<'a> Hunter<'a> {
             _ if self.search.is_enumerating() => 8 * effort * STEPS,
             // Steps on guessed memory are slow, and long runs seldom get far there.
             Start::AnyState => effort * STEPS / 8,
-            Start::Initial if effort > LATE => 2 * effort * STEPS,
+            Start::Initial if effort > LATE => 3 * effort * STEPS,
             Start::Initial => effort * STEPS,
         };
         if let Some(failure) =

@@ -8,6 +8,8 @@ mod entries;
 mod flags;
 mod limits;
 mod linking;
+mod manual;
+mod modes;
 mod options;
 mod ratchet;
 mod walk;

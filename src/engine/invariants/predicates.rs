@@ -16,8 +16,8 @@ pub struct Predicates {
 }
 
 impl Predicates {
-    pub fn asserted(head: &Head) -> Self {
-        Self { literals: head.asserted.clone(), pairs: Vec::new() }
+    pub fn asserted(terms: &Terms, head: &Head) -> Self {
+        Self { literals: head.asserted.iter().copied().filter(|it| is_plain(terms, *it)).collect(), pairs: Vec::new() }
     }
 
     pub fn new(terms: &Terms, head: &Head, with_pairs: bool) -> Self {
@@ -28,7 +28,8 @@ impl Predicates {
             _ => [*atom; 2],
         };
         let both_ways = |atom: Term| [atom, terms.not(atom)];
-        let atoms = distinct(head.atoms.iter().flat_map(with_converse));
+        let atoms =
+            distinct(head.atoms.iter().filter(|it| with_pairs || is_plain(terms, **it)).flat_map(with_converse));
         let is_open = |atom: &&Term| with_pairs && !both_ways(**atom).iter().any(|it| head.facts.contains(it));
         let paired: Vec<_> = atoms.iter().filter(is_open).take(MOST_PAIRED).collect();
         let mut pairs = Vec::new();
@@ -42,6 +43,11 @@ impl Predicates {
         });
         Self { literals: distinct(atoms.iter().copied().flat_map(both_ways)), pairs }
     }
+}
+
+/// One that holds a choice is tried late, since a plain bound that does as well reads better.
+fn is_plain(terms: &Terms, atom: Term) -> bool {
+    terms.cone(&[atom]).iter().all(|it| terms.kind(*it) != Kind::Ite)
 }
 
 fn atom_of(terms: &Terms, literal: Term) -> Term {

@@ -81,7 +81,7 @@ impl Stage {
     pub(super) fn guesses(self, terms: &Terms, head: &Head) -> Vec<Box<dyn Domain>> {
         let mut domains: Vec<Box<dyn Domain>> = Vec::new();
         match self {
-            Self::Assertions => return vec![Box::new(Predicates::asserted(head))],
+            Self::Assertions => return vec![Box::new(Predicates::asserted(terms, head))],
             Self::Simple | Self::Relational(_) => {}
             Self::Phases => {
                 domains.extend(Phase::all(terms, head).into_iter().map(|it| Box::new(it) as Box<dyn Domain>))

@@ -33,75 +33,80 @@ impl Vocabulary {
     }
 
     pub fn learn(&mut self, session: &mut Session, encoding: &Encoding, nests: &mut [Vec<Head>]) {
-        let terms = session.terms;
         for head in nests.iter_mut().flatten() {
-            let instance = &head.instances[0];
-            let own = instance.unwound.conditions.clone();
-            let own = own.start..own.end.min(own.start + 4 * LOOK_AHEAD);
-            let (inside, after) =
-                (&encoding.conditions[own.clone()], encoding.conditions[own.end..].iter().take(LOOK_AHEAD));
-            let before = encoding.conditions[..own.start].iter().rev().take(LOOK_AHEAD);
-            let (inside, after, before) =
-                (atoms_of(terms, inside.iter()), atoms_of(terms, after), atoms_of(terms, before));
-            session.own_work += (inside.len() + after.len()) as u64;
-
-            let mut restater = Restater::new(terms, head, instance);
-            let walks = instance.unwound.walks.iter().filter_map(|walk| Some((walk, head.column(walk.element)?.term)));
-            restater.known.extend(walks.clone().filter_map(|(walk, element)| Some((walk.loaded?, element))));
-            let cursors = distinct(walks.filter_map(|(walk, _)| Some((restater.restate(walk.offset, 0)?, walk.bytes))));
-            let cursors: Vec<_> =
-                cursors.into_iter().map(|(offset, bytes)| (offset, bytes, rises(terms, instance, offset))).collect();
-            let own_atoms = distinct(inside.iter().filter_map(|atom| restater.restate(*atom, 0)));
-            let later_atoms = distinct(after.iter().filter_map(|atom| restater.restate(*atom, 0)));
-            let from = encoding.asserted.partition_point(|(place, _)| *place <= own.start);
-            let asserted =
-                encoding.asserted[from..].iter().take(4 * LOOK_AHEAD).filter_map(|(_, it)| restater.restate(*it, 0));
-            let asserted = distinct(asserted);
-            let compared = |atoms: &[&Vec<Term>], kinds: fn(Kind) -> bool| {
-                let comparisons = atoms.iter().copied().flatten().filter(|atom| kinds(terms.kind(**atom)));
-                constants_of(terms, comparisons.flat_map(|atom| terms.operands(*atom)))
-            };
-            let assigned = instance.unwound.backs.iter().take(1).flat_map(|back| leaves_of(terms, &back.values));
-            let constants =
-                compared(&[&inside, &after, &before], is_comparison).into_iter().chain(constants_of(terms, assigned));
-            head.constants = distinct(constants).into_iter().take(MOST_CONSTANTS).collect();
-            head.stops = compared(&[&inside], |kind| kind == Kind::Eq).into_iter().take(MOST_CONSTANTS).collect();
-            head.atoms = [own_atoms.clone(), later_atoms].concat();
-            head.own_atoms = own_atoms;
-            if !cursors.is_empty() {
-                let indices = distinct(encoding.indices[head.instances[0].unwound.first_index..].iter().copied());
-                // The last accesses are those of the assertions.
-                let (first, last) = (indices.iter().take(MOST_INDICES), indices.iter().rev().take(MOST_INDICES));
-                let specialise = |index| FxHashMap::from_iter([(session.encoder.any_index(), index)]);
-                *head.specialisations.get_mut() =
-                    distinct(first.chain(last).copied()).into_iter().map(specialise).collect();
-            }
-            head.cursors = cursors;
-            head.asserted = asserted;
+            read_loop(session, encoding, head);
             for (known, own) in [(&mut self.atoms, &head.atoms), (&mut self.asserted, &head.asserted)] {
                 let known = known.entry(head.site.function).or_default();
                 *known = distinct(known.iter().chain(own).copied());
             }
         }
         for head in nests.iter_mut().flatten() {
-            let columns: FxHashMap<_, _> = head.columns(terms).map(|column| (column.term, column.changes)).collect();
-            let is_useful = |atom: &Term| {
-                let cone = terms.cone(&[*atom]);
-                let variables = || cone.iter().filter(|term| terms.kind(**term) == Kind::Variable);
-                cone.len() <= LARGEST_ATOM
-                    && variables().all(|it| columns.contains_key(it))
-                    && variables().any(|it| columns[it])
-            };
-            let asserted = distinct(head.asserted.iter().chain(&self.asserted[&head.site.function]).copied());
-            // One that reads a value which the body has chosen is better left to a plain bound.
-let is_plain = |atom: &Term| terms.cone(&[*atom]).iter().all(|it| terms.kind(*it) != Kind::Ite);
-head.asserted = asserted.into_iter().filter(is_useful).filter(is_plain).take(MOST_ATOMS).collect();
-            let all = distinct(head.atoms.iter().chain(&self.atoms[&head.site.function]).copied());
-            session.own_work += all.len() as u64;
-            head.atoms = all.into_iter().filter(is_useful).take(MOST_ATOMS).collect();
+            let function = head.site.function;
+            session.own_work += (self.atoms[&function].len() + LOOK_AHEAD) as u64;
+            head.atoms = useful(session.terms, head, head.atoms.iter().chain(&self.atoms[&function]));
+            head.asserted = useful(session.terms, head, head.asserted.iter().chain(&self.asserted[&function]));
             head.own_atoms.retain(|atom| head.atoms.contains(atom));
         }
     }
+}
+
+/// Fills in what the conditions in and around one loop say.
+fn read_loop(session: &Session, encoding: &Encoding, head: &mut Head) {
+    let (terms, instance) = (session.terms, &head.instances[0]);
+    // Later copies, and what follows them, would only restate the first copy's conditions one round on.
+    let (all, copies) = (instance.unwound.conditions.clone(), instance.heads.len());
+    let own = all.start..all.start + all.len().div_ceil(copies).min(4 * LOOK_AHEAD);
+    let inside = atoms_of(terms, encoding.conditions[own.clone()].iter());
+    let after = atoms_of(terms, encoding.conditions[all.end..].iter().take(if copies == 1 { LOOK_AHEAD } else { 0 }));
+    let before = atoms_of(terms, encoding.conditions[..own.start].iter().rev().take(LOOK_AHEAD));
+    let asserted = encoding.asserted[encoding.asserted.partition_point(|(place, _)| *place <= own.start)..].iter();
+    let asserted = asserted.take_while(|(place, _)| copies == 1 || *place <= own.end).take(4 * LOOK_AHEAD);
+
+    let compared = |atoms: &[&Vec<Term>], kinds: fn(Kind) -> bool| {
+        let comparisons = atoms.iter().copied().flatten().filter(|atom| kinds(terms.kind(**atom)));
+        constants_of(terms, comparisons.flat_map(|atom| terms.operands(*atom)))
+    };
+    let assigned = instance.unwound.backs.iter().take(1).flat_map(|back| leaves_of(terms, &back.values));
+    let constants =
+        compared(&[&inside, &after, &before], is_comparison).into_iter().chain(constants_of(terms, assigned));
+    head.constants = distinct(constants).into_iter().take(MOST_CONSTANTS).collect();
+    head.stops = compared(&[&inside], |kind| kind == Kind::Eq).into_iter().take(MOST_CONSTANTS).collect();
+
+    let mut restater = Restater::new(terms, head, instance);
+    read_walks(session, encoding, head, &mut restater);
+    head.own_atoms = distinct(inside.iter().filter_map(|atom| restater.restate(*atom, 0)));
+    head.atoms = distinct(inside.iter().chain(&after).filter_map(|atom| restater.restate(*atom, 0)));
+    head.asserted = distinct(asserted.filter_map(|(_, condition)| restater.restate(*condition, 0)));
+}
+
+/// For a head with elements: lets what the loop loads stand for the element, and notes where the loop has got to.
+fn read_walks(session: &Session, encoding: &Encoding, head: &mut Head, restater: &mut Restater) {
+    let instance = &head.instances[0];
+    let walks = instance.unwound.walks.iter().filter_map(|walk| Some((walk, head.column(walk.element)?.term)));
+    restater.known.extend(walks.clone().filter_map(|(walk, element)| Some((walk.loaded?, element))));
+    let cursors = distinct(walks.filter_map(|(walk, _)| Some((restater.restate(walk.offset, 0)?, walk.bytes))));
+    head.cursors =
+        cursors.into_iter().map(|(offset, bytes)| (offset, bytes, rises(session.terms, instance, offset))).collect();
+    if !head.cursors.is_empty() {
+        let indices = distinct(encoding.indices[instance.unwound.first_index..].iter().copied());
+        // The last accesses are those of the assertions.
+        let (first, last) = (indices.iter().take(MOST_INDICES), indices.iter().rev().take(MOST_INDICES));
+        let specialise = |index| FxHashMap::from_iter([(session.encoder.any_index(), index)]);
+        *head.specialisations.get_mut() = distinct(first.chain(last).copied()).into_iter().map(specialise).collect();
+    }
+}
+
+/// The small atoms that speak of this head's columns alone, and of one that changes.
+fn useful<'t>(terms: &Terms, head: &Head, atoms: impl Iterator<Item = &'t Term>) -> Vec<Term> {
+    let columns: FxHashMap<_, _> = head.columns(terms).map(|column| (column.term, column.changes)).collect();
+    let is_useful = |atom: &Term| {
+        let cone = terms.cone(&[*atom]);
+        let variables = || cone.iter().filter(|term| terms.kind(**term) == Kind::Variable);
+        cone.len() <= LARGEST_ATOM
+            && variables().all(|it| columns.contains_key(it))
+            && variables().any(|it| columns[it])
+    };
+    distinct(atoms.copied()).into_iter().filter(is_useful).take(MOST_ATOMS).collect()
 }
 
 /// Whether an offset is not seen to fall in a round.
