@@ -1,5 +1,5 @@
 //! The paper's optimisation step (section 3.4): rows that keep rising get symbolic bounds, and binary search finds the
-//! greatest sum of bounds that one round can still reach from within them. Its cost is independent of the loop's length.
+//! greatest sum of bounds that one round can still reach from below them. Its cost is independent of the loop's length.
 
 use super::head::{Head, Place};
 use super::template::{Row, Template};
@@ -24,7 +24,8 @@ pub fn raise(
         let (width, value, bound) = (row.width(terms), row.term(terms), row.bound.unwrap_or(row.top));
         let ceiling = ceiling(session, (head, check), others, row, patience);
         let (delta, constant) = (terms.variable(width), |value: i128| terms.constant(width, value as u128));
-        system.extend(head.assumed(terms, terms.sle(value, delta)));
+        // Strictly below, where the paper has "at most": else a path that leaves the row alone would reach any bound.
+        system.extend(head.assumed(terms, terms.slt(value, delta)));
         system.extend([
             terms.sle(delta, check.fill(terms, value)),
             terms.sle(constant(bound), delta),
