@@ -14,6 +14,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -106,7 +107,9 @@ class Bench(NamedTuple):
 
 
 def print_table(header: list[str], rows: list[list[object]]) -> None:
-    for row in [header, ["---", *["--:"] * (len(header) - 1)], *rows]:
+    rule = ["---", *["--:"] * (len(header) - 1)]
+    table: list[Sequence[object]] = [header, rule, *rows]
+    for row in table:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 
@@ -197,7 +200,7 @@ def main() -> int:
     else:
         runs = modes(bench, tasks) if options.what == "modes" else methods(bench, tasks)
     if options.out:
-        options.out.write_text("".join("\t".join(map(str, row)) + "\n" for row in [Run._fields, *runs]))
+        options.out.write_text("".join("\t".join(map(str, row)) + "\n" for row in (Run._fields, *runs)))
     return int(any(it.is_wrong for it in runs if it.tool != "esbmc"))
 
 

@@ -17,6 +17,11 @@ const TICKS_PER_TERM: usize = 150;
 /// Below this many gates, dead ones are not worth a fresh start.
 const FIRST_CENSUS: usize = 200_000;
 
+/// A gate with its clauses takes some hundred bytes. Past this many a query is undecided, unless its budget is so large
+/// that it could make use of more.
+const MOST_GATES: usize = 1_200_000;
+const TICKS_PER_EXTRA_GATE: u64 = 8_000;
+
 pub struct Encoding {
     pub blaster: Blaster,
     pub lemmas: Lemmas,
@@ -25,6 +30,8 @@ pub struct Encoding {
     /// The conjuncts asked about since the last census.
     recent: FxHashSet<Term>,
     next_census: usize,
+    /// The last query met the limit on gates.
+    is_full: bool,
 }
 
 impl Encoding {
@@ -34,12 +41,15 @@ impl Encoding {
             Backend::Splr => Box::new(Splr::default()),
         };
         let (lemmas, recent) = Default::default();
-        Self { backend, blaster: Blaster::new(detail), lemmas, sat, recent, next_census: FIRST_CENSUS }
+        Self { backend, blaster: Blaster::new(detail), lemmas, sat, recent, next_census: FIRST_CENSUS, is_full: false }
     }
 
     /// Each time the circuit has grown by half, starts afresh if few of its terms were used meanwhile. That bounds the
     /// memory that dead cones take.
     pub fn forget_if_mostly_dead(&mut self, terms: &Terms, conjuncts: &[Term]) {
+        if self.is_full {
+            *self = Self::new(self.backend, self.blaster.detail);
+        }
         self.recent.extend(conjuncts);
         let gates = self.blaster.circuit.gates().len();
         if gates >= self.next_census {
@@ -51,10 +61,14 @@ impl Encoding {
         }
     }
 
-    /// Builds gates, unless the budget is spent.
+    /// Builds gates, unless the budget is spent or the circuit is full.
     pub fn build<T>(&mut self, budget: &mut Budget, build: impl FnOnce(&mut Blaster) -> T) -> Option<T> {
         budget.check()?;
         let gates = self.blaster.circuit.gates().len();
+        self.is_full = gates > MOST_GATES + (budget.ticks_left() / TICKS_PER_EXTRA_GATE) as usize;
+        if self.is_full {
+            return None;
+        }
         let built = build(&mut self.blaster);
         budget.spend(TICKS_PER_TERM + TICKS_PER_GATE * (self.blaster.circuit.gates().len() - gates));
         Some(built)
