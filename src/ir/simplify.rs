@@ -1,4 +1,4 @@
-//! Tidies a freshly lowered function, keeping every run's choices, accesses and assertions.
+//! Tidies a freshly lowered function, keeping every run's inputs, accesses and assertions.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -102,8 +102,11 @@ fn remove_dead_code(function: &mut Function) {
         live.extend(block.terminator.operand().and_then(Operand::variable));
         let mut kept = Vec::with_capacity(block.instructions.len());
         while let Some(mut instruction) = block.instructions.pop() {
-            if instruction.result.is_some_and(|result| !live.remove(&result)) && has_no_effect(&instruction) {
-                continue;
+            if instruction.result.is_some_and(|result| !live.remove(&result)) {
+                if has_no_effect(&instruction) {
+                    continue;
+                }
+                instruction.result.take_if(|_| matches!(instruction.operation, Operation::Call { .. }));
             }
             if let Operation::Move(Operand::Variable(temporary)) = instruction.operation
                 && function.variables[temporary].name.is_none()
@@ -120,10 +123,15 @@ fn remove_dead_code(function: &mut Function) {
     }
 }
 
-fn has_no_effect(instruction: &Instruction) -> bool {
+pub fn has_no_effect(instruction: &Instruction) -> bool {
     use Operation::{Binary, Choose, Move, Query, Select, Unary};
     matches!(
         instruction.operation,
-        Move(_) | Unary(..) | Binary(..) | Select(..) | Query(..) | Choose { origin: Origin::Uninitialised, .. }
+        Move(_)
+            | Unary(..)
+            | Binary(..)
+            | Select(..)
+            | Query(..)
+            | Choose { origin: Origin::Uninitialised | Origin::Guess, .. }
     )
 }

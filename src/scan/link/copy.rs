@@ -9,7 +9,7 @@ use super::start::Prelude;
 use super::{Goal, In, ModuleId, Workspace, fatal};
 use crate::frontend::library;
 use crate::ir::{
-    Entry, FileId, Function, FunctionId, Global, GlobalId, IdVec, Linkage, Location, Operand, Operation, Program,
+    self, Entry, FileId, Function, FunctionId, Global, GlobalId, IdVec, Linkage, Location, Operand, Operation, Program,
     PropertyId, Start, Symbol,
 };
 
@@ -54,6 +54,7 @@ impl Workspace {
             program.properties.iter_mut().for_each(|it| it.is_precondition &= it.function != function);
         }
         let entry = Entry { function: prelude.wrap(&mut program, function, renumber), start: goal.start };
+        ir::prune_models(&mut program);
         let mut modules: Vec<_> = prelude.reach.iter().map(|symbol| symbol.module).collect();
         modules.sort_by_key(|module| (*module != goal.function.module, *module));
         modules.dedup();
