@@ -127,7 +127,7 @@ impl<'a> Sampling<'a> {
         let (lane, later) = self.lanes[index..].split_first_mut().expect("the lane exists");
         lane.overruns = if end.is_some() { 0 } else { lane.overruns + 1 };
         if let (None, Some(next)) = (end, later.first_mut()) {
-            if !next.is_running {
+            if !next.is_running && next.waiting.is_none() {
                 // A lane saves up nothing while it is idle.
                 next.paid = next.paid.max(lane.paid);
             }
