@@ -20,6 +20,7 @@ use order::Order;
 use propagate::Watch;
 
 const ASSUMPTION_LEVEL: u32 = 1;
+const MOST_LISTS_TO_FREE: usize = 200_000;
 const TICKS_TO_WAKE: usize = 20;
 const TICKS_TO_LOAD: usize = 400;
 const TICKS_PER_DECISION: usize = 60;
@@ -65,6 +66,17 @@ pub struct Cdcl {
     restarts: Restarts,
     forgetting: Forgetting,
     queries: u32,
+}
+
+impl Drop for Cdcl {
+    /// Freeing millions of lists takes up to a second, which would hold up an answer that is due.
+    fn drop(&mut self) {
+        if self.watches.len() > MOST_LISTS_TO_FREE {
+            let watches = std::mem::take(&mut self.watches);
+            // If there is no thread to be had, the closure frees them here.
+            _ = std::thread::Builder::new().spawn(move || drop(watches));
+        }
+    }
 }
 
 impl Sat for Cdcl {
