@@ -7,6 +7,7 @@ The run fails if kiki refutes a true checksum, proves a changed one, or proves t
 
 import argparse
 import json
+import os
 import re
 import subprocess
 import sys
@@ -108,7 +109,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--data-model", choices=["lp64", "ilp32"], default="lp64")
     parser.add_argument("--timeout", type=int, default=10, help="seconds for each run of kiki")
     parser.add_argument("--at-least", type=float, default=95, help="the percentage that must be proved")
-    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--keep", type=Path, help="a folder for the programs that are not proved")
     arguments = parser.parse_args()
     if not arguments.kiki.is_file():
