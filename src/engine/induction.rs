@@ -8,6 +8,8 @@ use crate::encode::{Encoding, Unwinding};
 use crate::ir::{FunctionId, PropertyId};
 use crate::solver::{Answer, Model, Term};
 
+/// The effort after which the next induction gets its turn.
+pub const TURN: u64 = 1_000;
 /// What one query on a small encoding may cost at first. Whatever is given up for this is tried again with more.
 const FIRST_PATIENCE: u64 = 3_000;
 

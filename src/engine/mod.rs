@@ -7,6 +7,7 @@ mod hunt;
 mod induction;
 mod invariants;
 mod kiki;
+mod lemmas;
 mod outcome;
 mod prove;
 mod refute;

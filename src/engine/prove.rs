@@ -1,17 +1,14 @@
-//! Shares the effort for proofs among values of k, and among lemmas about functions that are too large to inline.
+//! Shares the effort for proofs among values of k, and the lemmas.
 
-use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
-use super::induction::{Induction, Progress};
+use super::induction::{Induction, Progress, TURN};
 use super::invariants::{Stage, Vocabulary};
+use super::lemmas::Lemmas;
 use super::session::{PLAIN, Session};
 use super::settings::{Accelerator, Mode};
 use crate::encode::Unwinding;
-use crate::ir::FunctionId;
 
-/// The effort after which the next induction gets its turn.
-const TURN: u64 = 1_000;
 /// The instructions of the largest encoding.
 const LARGEST: u64 = 1_500_000;
 
@@ -21,23 +18,20 @@ pub struct Prover {
     /// The inductions to start next, each with what encoding it is likely to cost.
     waiting: Vec<(Unwinding, u64)>,
     lemmas: Lemmas,
-}
-
-/// Inductions over any call of one function, callees first.
-#[derive(Default)]
-struct Lemmas {
-    waiting: VecDeque<FunctionId>,
-    current: Option<Induction>,
-    passes: u32,
-    spent: u64,
-    /// How many there were when the entry was last encoded.
-    used: usize,
+    /// How many lemmas there were when the entry was last encoded.
+    lemmas_used: usize,
 }
 
 impl Prover {
     pub fn new(session: &Session) -> Self {
         let waiting = vec![(unwinding_for(session, 1), 0)];
-        Self { vocabulary: Vocabulary::default(), inductions: Vec::new(), waiting, lemmas: Lemmas::default() }
+        Self {
+            vocabulary: Vocabulary::default(),
+            inductions: Vec::new(),
+            waiting,
+            lemmas: Lemmas::default(),
+            lemmas_used: 0,
+        }
     }
 
     /// Breaks when there is nothing left to try.
@@ -84,7 +78,7 @@ impl Prover {
         if can_grow && session.allows(next) && unwinding.is_blurred == unwinding_for(session, k).is_blurred {
             self.waiting.push((unwinding_for(session, next), 3 * induction.spent));
         }
-        if induction.has_summaries() && session.uses(Accelerator::Lemmas) && self.lemmas.passes == 0 {
+        if induction.has_summaries() && session.uses(Accelerator::Lemmas) && !self.lemmas.has_started() {
             self.lemmas.start_pass(session);
         }
         self.inductions.push(induction);
@@ -96,7 +90,6 @@ impl Prover {
         // With calls left out, inlining more is a better use of effort than stronger templates.
         let is_coarse =
             induction.has_summaries() && induction.unwinding.k == 1 && 4 * induction.unwinding.size <= LARGEST;
-
         if is_coarse && (is_finished || induction.has_had_its_time()) {
             self.restart(session, index, 4);
         } else if is_finished {
@@ -120,7 +113,7 @@ impl Prover {
         self.lemmas.advance(session, &mut self.vocabulary);
         self.lemmas.spent += session.work() - before + 1;
         if !self.lemmas.has_work() {
-            if std::mem::replace(&mut self.lemmas.used, session.kept.len()) < session.kept.len() {
+            if std::mem::replace(&mut self.lemmas_used, session.kept.len()) < session.kept.len() {
                 match self.inductions.iter().position(|it| it.unwinding.k == 1) {
                     Some(index) => self.restart(session, index, 1),
                     None => self.waiting.push((unwinding_for(session, 1), 0)),
@@ -139,42 +132,5 @@ fn unwinding_for(session: &Session, k: u32) -> Unwinding {
         with_elements: k == 1 && session.uses(Accelerator::Arrays),
         is_blurred: session.mode == Mode::Auto,
         ..PLAIN
-    }
-}
-
-impl Lemmas {
-    const PASSES: u32 = 4;
-
-    fn has_work(&self) -> bool {
-        self.current.is_some() || !self.waiting.is_empty()
-    }
-
-    fn start_pass(&mut self, session: &Session) {
-        self.passes += 1;
-        let is_inner =
-            |function: &FunctionId| *function != session.task.entry.function || session.calls.is_recursive[*function];
-        // The first pass is over the functions that hold the properties, which is all that most provable ones need.
-        let is_due = |function: &FunctionId| {
-            self.passes > 1 || session.task.program.properties.iter().any(|it| it.function == *function)
-        };
-        if self.passes <= Self::PASSES {
-            self.waiting = session.calls.bottom_up.iter().copied().filter(is_inner).filter(is_due).collect();
-        }
-    }
-
-    /// Each pass inlines more, and gives each function more effort.
-    fn advance(&mut self, session: &mut Session, vocabulary: &mut Vocabulary) {
-        let allowance = 2_000 * 6_u64.pow(self.passes.saturating_sub(2));
-        if let Some(induction) = &mut self.current {
-            if induction.advance(session, TURN) == Progress::Finished || induction.spent > 4 * allowance {
-                self.current = None;
-            }
-        } else if let Some(function) =
-            self.waiting.pop_front().filter(|function| !Induction::wanted(session, Some(*function)).is_empty())
-        {
-            let unwinding =
-                Unwinding { size: allowance, decided_rounds: 8, is_blurred: self.passes < Self::PASSES, ..PLAIN };
-            self.current = Induction::new(session, vocabulary, Some(function), unwinding, Stage::ladder(session));
-        }
     }
 }

@@ -9,7 +9,6 @@ use super::guesses::without_guesses;
 use super::outcome::Doubt;
 use super::replay::replay;
 use super::session::Session;
-
 use crate::encode::{Encoding, Style, Unwinding};
 use crate::ir::PropertyId;
 use crate::solver::{Answer, Model, Term};

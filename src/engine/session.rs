@@ -111,12 +111,16 @@ impl<'a> Session<'a> {
     /// Encodes the entry, or with `inner` any call of that function.
     pub fn encode(&mut self, inner: Option<FunctionId>, unwinding: Unwinding) -> Option<Encoding> {
         let wanted = self.findings.mask(Findings::may_be_violated);
+        // A failure lies in an innermost call of the function, which the lemma covers by itself.
+        let own =
+            inner.into_iter().flat_map(|function| self.task.program.properties.ids().map(move |it| (function, it)));
+        let kept = self.kept.iter().copied().chain(own).collect();
         let question = Question {
             entry: inner.map_or(self.task.entry, |function| Entry { function, start: Start::AnyState }),
             assume_preconditions: inner.is_none() && self.task.assume_preconditions,
             is_inner_call: inner.is_some(),
             wanted: &wanted,
-            kept: &self.kept,
+            kept: &kept,
         };
         let limit = match self.encoder.encode(question, unwinding, self.deadline) {
             Ok(encoding) => {
