@@ -5,9 +5,12 @@ mod deadline;
 mod encode;
 mod engine;
 mod frontend;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod ir;
 mod report;
 mod scan;
+mod scratch;
 mod solver;
 
 use std::ffi::OsString;

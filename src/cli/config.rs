@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::arguments::{Arguments, Choices, DataModel};
 use crate::engine::Settings;
-use crate::frontend::{Compiler, Define, Flags, Include, Options};
+use crate::frontend::{Compiler, Define, Flags, Include, Options, read_data};
 use crate::ir::Target;
-use crate::scan::{Database, Excludes, Fatal, Project, Request, read_text, suggestion};
+use crate::scan::{Database, Excludes, Fatal, Project, Request, suggestion};
 
 const FILE_NAME: &str = "kiki.toml";
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -56,7 +56,7 @@ fn read(project: &Project) -> Result<Choices, Fatal> {
     if !path.exists() {
         return Ok(Choices::default());
     }
-    let text = read_text(&path).ok_or_else(|| Fatal(format!("{FILE_NAME}: cannot be read; check its permissions")))?;
+    let text = read_data(&path).map_err(|cause| Fatal(format!("{FILE_NAME}: {cause}; check the file")))?;
     toml::from_str(&text).map_err(|error: toml::de::Error| {
         let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
         Fatal(format!("{FILE_NAME}:{}: {}", before.matches('\n').count() + 1, explain(error.message())))

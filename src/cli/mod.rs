@@ -27,6 +27,7 @@ enum Exit {
 
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     scan::capture_panics();
+    output::survive_file_size_limits();
     let exit = match Cli::try_parse_from(arguments) {
         Ok(cli) => {
             let bug = |panic| Err(Fatal(format!("kiki has a bug: {panic}; please report it")));

@@ -6,6 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use clap::ColorChoice;
+use nix::sys::signal::{SigSet, Signal};
 
 use super::arguments::Outputs;
 use crate::report::{self, Format, Report, Style};
@@ -47,6 +48,11 @@ impl Outputs {
             }
         }
     }
+}
+
+/// A write past `ulimit -f` then fails as one to a full disk does, where it would kill the process halfway through a file.
+pub fn survive_file_size_limits() {
+    SigSet::from(Signal::SIGXFSZ).thread_block().ok();
 }
 
 pub fn print(bytes: &[u8]) -> Result<(), Fatal> {

@@ -16,7 +16,7 @@ mod tree;
 mod types;
 
 pub use preprocess::{
-    Compiler, Define, Diagnostic, Flags, Include, Options, Preprocessed, decode_text, preprocess, read_source,
+    Compiler, Define, Diagnostic, Flags, Include, Options, Preprocessed, preprocess, read_data, read_source,
 };
 
 use crate::deadline::Deadline;

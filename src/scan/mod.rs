@@ -33,10 +33,10 @@ use std::time::Duration;
 
 pub use cache::Cache;
 pub use control::Control;
-pub use flags::Database;
+pub use flags::{Database, FlagFinder};
 pub use gate::{FailOn, judge, read_report};
 pub use pipeline::every_file_failed;
-pub use project::{Project, read_text};
+pub use project::Project;
 pub use shards::{Share, merge};
 pub use walk::Excludes;
 pub use workers::{STACK_BYTES, Workers, capture_panics, contain};

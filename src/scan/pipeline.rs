@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::annotate::annotate;
 use super::entries::Job;
-use super::flags::FlagFinder;
+
 use super::gate::starved_proofs;
 use super::link::{Module, Workspace};
 use super::plan::Plan;
@@ -12,7 +12,7 @@ use super::sources::FailedFile;
 use super::verdicts::Key;
 use super::verify::Checked;
 use super::walk::{Source, walk};
-use super::{Fatal, Scan};
+use super::{Fatal, FlagFinder, Scan};
 use crate::report::Report;
 use crate::report::model::{File, FileStatus};
 

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::control::lock;
-use crate::frontend::{decode_text, read_source};
+use crate::frontend::read_source;
 
 pub struct Project {
     /// The git root, or the working directory outside git. It has no symbolic link in it.
@@ -64,9 +64,4 @@ pub fn shared_depth(first: &Path, second: &Path) -> usize {
 /// A text file as people see it. Pipes, devices and huge files are not read, so that this always ends soon.
 pub fn read_text(path: &Path) -> Option<String> {
     read_source(path).ok().map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
-}
-
-/// A generated file, which may be far larger than any source.
-pub fn read_data(path: &Path) -> Option<String> {
-    path.is_file().then(|| std::fs::read(path).ok())?.map(decode_text)
 }

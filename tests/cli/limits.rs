@@ -1,33 +1,45 @@
 //! Whatever stops a run, what is left is `unknown` and the report is whole.
 
-use std::time::Duration;
-
 use super::*;
 
 #[test]
 fn each_limit_names_itself() {
     let repo = project(&[("a.c", HARD)]);
-    assert_says(&repo.json("--timeout 0.2")["properties"][0]["reason"], "--timeout");
-    // On a slow machine these may already stop the reading of the file.
-    assert_says(&repo.json("--timeout 600 --max-time 0.5"), "--max-time");
-    assert_says(&repo.json("--timeout 600 --max-memory 1"), "--max-memory");
+    for solver in ["auto", "splr"] {
+        let run = |limit| repo.json(&format!("--solver {solver} {limit}"));
+        assert_says(&run("--timeout 0.2")["properties"][0]["reason"], "--timeout");
+        // On a slow machine these may already stop the reading of the file.
+        assert_says(&run("--max-time 0.5"), "--max-time");
+        assert_says(&run("--max-memory 1"), "--max-memory");
+    }
 }
 
 #[test]
-fn an_interrupted_run_writes_what_it_knows() {
-    let repo = project(&[("a.c", SAFE), ("b.c", HARD)]);
-    let mut kiki = repo.command("--jobs 1 --timeout 600 --cache-dir cache --json out.json");
-    let mut kiki = kiki.stdout(std::process::Stdio::null()).spawn().unwrap();
-    // The first result in the cache shows that the second entry is under way.
-    let has_result = |files: std::fs::ReadDir| files.flatten().any(|file| file.path().extension().unwrap() == "kiki");
-    while !repo.path("cache").read_dir().is_ok_and(has_result) && kiki.try_wait().unwrap().is_none() {
-        std::thread::sleep(Duration::from_millis(10));
+fn a_pipe_is_never_waited_on() {
+    let repo = project(&[("a.c", SAFE), ("b.c", "#include \"pipe\""), ("c.c", "#include \"/dev/zero\"")]);
+    repo.make_pipe("pipe");
+    repo.refuses("b.c", "b.c:2: the included pipe is a pipe or device");
+    repo.refuses("c.c", "c.c:2: the included /dev/zero is a pipe or device");
+    for arguments in ["pipe", "a.c --baseline pipe", "a.c --compile-commands pipe", "merge pipe"] {
+        repo.refuses(arguments, "pipe: it is not a regular file");
     }
-    assert!(Command::new("kill").args(["-INT", &kiki.id().to_string()]).status().unwrap().success());
-    assert_eq!(kiki.wait().unwrap().code(), Some(2));
+    repo.make_pipe("compile_commands.json");
+    repo.make_pipe(".gitignore");
+    assert_eq!(repo.verdicts(""), ["proved"]);
+    repo.make_pipe("kiki.toml");
+    repo.refuses("a.c", "kiki.toml: it is not a regular file");
+}
 
-    let report: Value = serde_json::from_str(&repo.read("out.json")).unwrap();
-    assert_eq!(column(&report["properties"], "verdict"), ["proved", "unknown"]);
-    assert_says(&report["properties"][1]["reason"], "interrupted");
-    repo.refuses("--baseline out.json", "no baseline");
+#[test]
+fn what_is_no_source_is_refused_by_name() {
+    let repo = project(&[("a.c", SAFE), ("self.c", "#include __FILE__\n#include __FILE__")]);
+    repo.refuses("self.c", "includes nest too deeply");
+    repo.write("binary.c", b"\x7FELF\x02\x01\x01\0\0\0");
+    repo.refuses("binary.c", "it is a binary file");
+    std::os::unix::fs::symlink("round.c", repo.path("round.c")).unwrap();
+    repo.refuses("round.c", "symbolic links");
+    std::fs::File::create(repo.path("huge.c")).unwrap().set_len((1 << 30) + 1).unwrap();
+    repo.refuses("huge.c", "file size limit of 32 MiB");
+    repo.refuses("a.c --baseline huge.c", "file size limit of 1024 MiB");
+    assert_eq!(column(&repo.json("")["files"], "status"), ["analysed", "failed", "failed", "failed", "failed"]);
 }

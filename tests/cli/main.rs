@@ -9,6 +9,7 @@ mod flags;
 mod limits;
 mod linking;
 mod manual;
+mod mishaps;
 mod modes;
 mod options;
 mod ratchet;
@@ -41,6 +42,18 @@ impl Sandbox {
 
     fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn make_pipe(&self, name: &str) {
+        assert!(Command::new("mkfifo").arg(self.path(name)).status().unwrap().success());
+    }
+
+    /// `limit` is an option of the shell's `ulimit`.
+    fn under_ulimit(&self, limit: &str, arguments: &str) -> Command {
+        let (kiki, mut shell) = (self.command(arguments), Command::new("sh"));
+        shell.current_dir(self.path("")).args(["-c", &format!("ulimit {limit}; exec \"$0\" \"$@\"")]);
+        shell.arg(kiki.get_program()).args(kiki.get_args());
+        shell
     }
 
     fn git(&self, arguments: &str) -> String {

@@ -44,7 +44,7 @@ fn paths_are_relative_to_the_git_root() {
 #[test]
 fn a_file_that_fails_fails_alone() {
     let repo = project(&[("good.c", SAFE), ("port/win.c", "#include <no_such_header.h>")]);
-    assert!(Command::new("mkfifo").arg(repo.path("pipe.c")).status().unwrap().success());
+    repo.make_pipe("pipe.c");
     symlink("nowhere", repo.path("stale.c")).unwrap();
     let report = repo.json("");
     assert_eq!(column(&report["files"], "status"), ["analysed", "failed", "failed", "failed"]);

@@ -6,54 +6,55 @@
 use std::ffi::{OsStr, OsString};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{self, Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::{env, fs, io};
 
-use tempfile::TempDir;
-
-use super::{Define, Diagnostic, Flags, Include, macros, process, target};
+use super::process::Executable;
+use super::{Define, Diagnostic, Flags, Include, macros, target};
 use crate::deadline::Deadline;
 use crate::ir::Target;
+use crate::scratch::Scratch;
 
 const HEADERS: [(&str, &str); 2] =
     [("assert.h", include_str!("assert.h")), ("kiki.h", include_str!("../../../include/kiki.h"))];
 
 #[derive(Debug)]
 pub struct Compiler {
-    pub(super) program: PathBuf,
-    /// Holds [`HEADERS`].
-    headers: TempDir,
+    /// Its scratch folder holds [`HEADERS`].
+    pub(super) executable: Executable,
     /// Known once [`Self::target`] has asked.
     native_target: OnceLock<Target>,
 }
 
 impl Compiler {
-    /// Starts no process.
+    /// Does not run it.
     pub fn find(program: &OsStr) -> Result<Self, Diagnostic> {
         let name = Path::new(program);
-        let program = search(name).ok_or_else(|| {
+        let path = search(name).ok_or_else(|| {
             let remedy = "install one (`apt install gcc`, `xcode-select --install`), or name one with --cc";
             Diagnostic::new(name, None, "no such C compiler, and kiki needs its preprocessor", remedy)
         })?;
-        let headers = write_headers().map_err(|error| {
+        let scratch = write_headers().map_err(|error| {
             let cause = format!("cannot write kiki's headers: {error}");
-            Diagnostic::new(&env::temp_dir(), None, cause, "set TMPDIR to a writable folder")
+            Diagnostic::new(&env::temp_dir(), None, cause, "set TMPDIR to a writable folder with room")
         })?;
-        Ok(Self { program, headers, native_target: OnceLock::new() })
+        Ok(Self { executable: Executable { path, scratch: Arc::new(scratch) }, native_target: OnceLock::new() })
     }
 
     /// The machine that it compiles for when given no flags.
     pub fn target(&self) -> Result<Target, Diagnostic> {
-        let refuse = |cause| Diagnostic::new(&self.program, None, cause, "name another compiler with --cc");
+        let refuse = |cause| Diagnostic::new(&self.executable.path, None, cause, "name another compiler with --cc");
         let arguments = ["-E", "-dM", "-x", "c", "-"].map(OsString::from);
-        let output = process::run(&self.program, &arguments, None, &Deadline::default())
+        let output = self
+            .executable
+            .run(&arguments, None, &Deadline::default())
             .map_err(|failure| refuse(failure.to_string()))?;
         let target = target::from_macros(&String::from_utf8_lossy(&output)).map_err(refuse)?;
         Ok(*self.native_target.get_or_init(|| target))
     }
 
     pub(super) fn header_directory(&self) -> &Path {
-        self.headers.path()
+        self.executable.scratch.path()
     }
 
     /// What every run on a file needs: its language and its target.
@@ -118,8 +119,8 @@ fn search(name: &Path) -> Option<PathBuf> {
     env::split_paths(&directories).filter(|path| path.is_absolute()).map(|path| path.join(name)).find(is_program)
 }
 
-fn write_headers() -> io::Result<TempDir> {
-    let directory = tempfile::Builder::new().prefix("kiki-").tempdir()?;
+fn write_headers() -> io::Result<Scratch> {
+    let directory = Scratch::new()?;
     for (name, text) in HEADERS {
         fs::write(directory.path().join(name), text)?;
     }

@@ -1,9 +1,10 @@
 //! The runs of `cc -E` on one file. There is one, unless the project redefines an `--assert-macro`.
 
 use std::ffi::OsString;
+use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 
-use super::process::{self, Failure};
+use super::process::Failure;
 use super::source_file::{SourceFile, escape_raw_bytes, read_source};
 use super::{Compiler, Diagnostic, Options, absolute, compiler, macros};
 use crate::deadline::Deadline;
@@ -20,6 +21,7 @@ pub(super) struct Expansion<'a> {
 
 impl Expansion<'_> {
     pub fn expand(&self, file: &SourceFile) -> Result<String, Diagnostic> {
+        self.check_no_stream_is_included(file)?;
         let text = self.on_file(file, "-dD")?;
         let names = &self.options.assert_macros;
         if names.is_empty() || !macros::redefines(&text, names) {
@@ -34,6 +36,26 @@ impl Expansion<'_> {
             expand_only.iter().chain(&["-dD", "-x", "c", "-"]).map(OsString::from).collect(),
             Some(&forced.into_bytes()),
         )
+    }
+
+    /// The compiler would wait on it, or read it, up to a limit. That still happens where a header includes one.
+    fn check_no_stream_is_included(&self, file: &SourceFile) -> Result<(), Diagnostic> {
+        let is_stream = |name: &&str| {
+            let kind = self.path.with_file_name(name).metadata().map(|header| header.file_type());
+            *name != "/dev/null" && kind.is_ok_and(|kind| kind.is_fifo() || kind.is_char_device())
+        };
+        for (line, number) in String::from_utf8_lossy(&file.bytes).lines().zip(1..) {
+            if let Some(name) = quoted_include(line).filter(is_stream) {
+                let cause = format!("the included {name} is a pipe or device");
+                return Err(Diagnostic::new(
+                    self.path,
+                    Some(number),
+                    cause,
+                    "include a regular file, or add --exclude",
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// GCC prints no definition that `pop_macro` restores, so a second run would go without it.
@@ -88,7 +110,7 @@ impl Expansion<'_> {
         let arguments =
             [vec!["-E".into(), prefix_map.into()], self.compiler.language_arguments(&self.options.flags), arguments]
                 .concat();
-        let output = process::run(&self.compiler.program, &arguments, input, self.deadline);
+        let output = self.compiler.executable.run(&arguments, input, self.deadline);
         output.map(escape_raw_bytes).map_err(|failure| self.explain(&failure))
     }
 
@@ -133,6 +155,11 @@ impl Expansion<'_> {
         let remedy = "install the 32-bit C headers (`apt install gcc-multilib`), or name a cross compiler with --cc";
         Diagnostic::new(self.path, None, error.cause, remedy)
     }
+}
+
+fn quoted_include(line: &str) -> Option<&str> {
+    let operand = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("include")?;
+    operand.trim_start().strip_prefix('"')?.split('"').next()
 }
 
 fn line_directive(path: &Path) -> String {

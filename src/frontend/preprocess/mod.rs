@@ -21,10 +21,10 @@ pub use compiler::Compiler;
 pub use diagnostic::Diagnostic;
 use expansion::Expansion;
 pub use options::{Define, Flags, Include, Options};
-use process::Failure;
+use process::{Executable, Failure};
 use source_file::escape_raw_bytes;
 pub(super) use source_file::resolve;
-pub use source_file::{decode_text, read_source};
+pub use source_file::{read_data, read_source};
 
 use crate::deadline::Deadline;
 
@@ -50,7 +50,7 @@ pub struct Preprocessed {
     /// `auto` infers a type, where it used to mean `int`.
     is_c23: bool,
     /// The compiler and its arguments, for [`Self::compiler_error`].
-    checker: Option<(PathBuf, Vec<OsString>)>,
+    checker: Option<(Executable, Vec<OsString>)>,
     compiler_error: OnceLock<Option<Diagnostic>>,
 }
 
@@ -94,8 +94,8 @@ impl Preprocessed {
 
     fn ask_compiler(&self, deadline: &Deadline) -> Option<Diagnostic> {
         // Code that was written for CBMC need not be valid to a compiler.
-        let (program, arguments) = self.checker.as_ref().filter(|_| !self.text.contains("__CPROVER_"))?;
-        match process::run(program, arguments, Some(self.bytes()), deadline) {
+        let (compiler, arguments) = self.checker.as_ref().filter(|_| !self.text.contains("__CPROVER_"))?;
+        match compiler.run(arguments, Some(self.bytes()), deadline) {
             Err(Failure::Refused(messages)) => {
                 let directory = self.path.parent().unwrap_or(&self.path);
                 Diagnostic::from_compiler(&messages, &self.path, directory).filter(|error| error.line.is_some())
@@ -126,7 +126,7 @@ pub fn preprocess(
         text: if is_verbatim { text } else { tidy(&text, compiler.header_directory()) },
         path,
         is_verbatim,
-        checker: Some((compiler.program.clone(), arguments)),
+        checker: Some((compiler.executable.clone(), arguments)),
         compiler_error: OnceLock::new(),
     })
 }

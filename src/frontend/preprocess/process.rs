@@ -2,17 +2,16 @@
 
 use std::ffi::OsString;
 use std::io::{self, Read, Seek, Write};
-use std::os::unix::process::CommandExt;
-use std::path::Path;
+
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 use std::{fmt, thread};
 
-use nix::sys::signal::{Signal, killpg};
-use nix::unistd::Pid;
-
 use crate::deadline::Deadline;
+use crate::scratch::Scratch;
 
 const MAX_SECONDS: u64 = 20;
 const MAX_MEMORY_MIB: u64 = 1024;
@@ -28,6 +27,12 @@ pub(super) enum Failure {
     TooMuchMemory,
     TooSlow,
     Interrupted,
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::CannotRun(error)
+    }
 }
 
 impl fmt::Display for Failure {
@@ -47,62 +52,52 @@ impl fmt::Display for Failure {
     }
 }
 
-/// What `program` prints. With no `input`, its standard input is empty.
-pub(super) fn run(
-    program: &Path,
-    arguments: &[OsString],
-    input: Option<&[u8]>,
-    deadline: &Deadline,
-) -> Result<Vec<u8>, Failure> {
-    let mut child = start(program, arguments, input).map_err(Failure::CannotRun)?;
-    let printed = collect(&mut child, deadline);
-    if printed.is_err() {
-        // The driver has children of its own, so the whole group goes.
-        let _ = killpg(Pid::from_raw(child.id() as i32), Signal::SIGKILL);
-    }
-    let status = child.wait().map_err(Failure::CannotRun)?;
-    let (output, messages) = printed?;
-    if status.success() {
-        return Ok(output);
-    }
-    let messages = String::from_utf8_lossy(&messages).into_owned();
-    let exhausted = ["out of memory", "memory exhausted"].iter().any(|words| messages.contains(words));
-    Err(if exhausted && !messages.contains("error: ") { Failure::TooMuchMemory } else { Failure::Refused(messages) })
+#[derive(Clone, Debug)]
+pub(super) struct Executable {
+    pub path: PathBuf,
+    pub scratch: Arc<Scratch>,
 }
 
-fn start(program: &Path, arguments: &[OsString], input: Option<&[u8]>) -> io::Result<Child> {
-    let stdin = match input {
-        Some(bytes) => {
-            let mut file = tempfile::tempfile()?;
-            file.write_all(bytes)?;
-            file.rewind()?;
-            Stdio::from(file)
+impl Executable {
+    /// What it prints. With no `input`, its standard input is empty.
+    pub fn run(&self, arguments: &[OsString], input: Option<&[u8]>, deadline: &Deadline) -> Result<Vec<u8>, Failure> {
+        let mut command = self.command(arguments);
+        command.stdin(input.map_or(Ok(Stdio::null()), as_file)?).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let ((output, messages), status) = self.scratch.supervise(&mut command, |child| collect(child, deadline))?;
+        if status.success() {
+            return Ok(output);
         }
-        None => Stdio::null(),
-    };
-    // Safe Rust cannot set a child's limits, but the shell can. The limit on processor time holds even if kiki is killed.
-    let memory_kib = MAX_MEMORY_MIB << 10;
-    let limits =
-        format!("{{ ulimit -c 0; ulimit -d {memory_kib}; ulimit -t {MAX_SECONDS}; }} 2>&-; exec \"$0\" \"$@\"");
-    Command::new("/bin/sh")
-        .args(["-c", &limits])
-        .arg(program)
-        .args(arguments)
-        .env("LC_ALL", "C")
-        .env_remove("DEPENDENCIES_OUTPUT")
-        .env_remove("SUNPRO_DEPENDENCIES")
-        .stdin(stdin)
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .process_group(0)
-        .spawn()
+        let messages = String::from_utf8_lossy(&messages).into_owned();
+        let exhausted = ["out of memory", "memory exhausted"].iter().any(|words| messages.contains(words));
+        Err(if exhausted && !messages.contains("error: ") {
+            Failure::TooMuchMemory
+        } else {
+            Failure::Refused(messages)
+        })
+    }
+
+    /// Safe Rust cannot set a child's limits, but the shell can.
+    fn command(&self, arguments: &[OsString]) -> Command {
+        let script = format!("{{ ulimit -c 0; ulimit -d {}; }} 2>&-; exec \"$0\" \"$@\"", MAX_MEMORY_MIB << 10);
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", &script]).arg(&self.path).args(arguments);
+        shell.env("LC_ALL", "C").env_remove("DEPENDENCIES_OUTPUT").env_remove("SUNPRO_DEPENDENCIES");
+        shell
+    }
+}
+
+fn as_file(bytes: &[u8]) -> io::Result<Stdio> {
+    let mut file = tempfile::tempfile()?;
+    file.write_all(bytes)?;
+    file.rewind()?;
+    Ok(file.into())
 }
 
 fn collect(child: &mut Child, deadline: &Deadline) -> Result<(Vec<u8>, Vec<u8>), Failure> {
     let limit = deadline.within(Duration::from_secs(MAX_SECONDS));
     let wait = |pipe: Receiver<io::Result<Vec<u8>>>| loop {
         match pipe.recv_timeout(POLL_INTERVAL) {
-            Ok(read) => return read.map_err(Failure::CannotRun),
+            Ok(read) => return Ok(read?),
             Err(RecvTimeoutError::Disconnected) => return Ok(Vec::new()),
             Err(RecvTimeoutError::Timeout) if deadline.has_passed() => return Err(Failure::Interrupted),
             Err(RecvTimeoutError::Timeout) if limit.has_passed() => return Err(Failure::TooSlow),
@@ -119,13 +114,13 @@ fn collect(child: &mut Child, deadline: &Deadline) -> Result<(Vec<u8>, Vec<u8>),
     Ok((output, wait(messages)?))
 }
 
-fn read_aside(pipe: Option<impl Read + Send + 'static>, limit: u64) -> Result<Receiver<io::Result<Vec<u8>>>, Failure> {
+fn read_aside(pipe: Option<impl Read + Send + 'static>, limit: u64) -> io::Result<Receiver<io::Result<Vec<u8>>>> {
     let (sender, receiver) = mpsc::channel();
     let read = move || {
         let mut bytes = Vec::new();
         let read = pipe.map_or(Ok(0), |pipe| pipe.take(limit).read_to_end(&mut bytes));
         let _ = sender.send(read.map(|_| bytes));
     };
-    thread::Builder::new().spawn(read).map_err(Failure::CannotRun)?;
+    thread::Builder::new().spawn(read)?;
     Ok(receiver)
 }

@@ -1,4 +1,4 @@
-//! Reads source files. Reading never blocks and never exceeds the limit, whatever the path names.
+//! Reads files. Reading never blocks and never exceeds the limit, whatever the path names.
 
 use std::fmt::Write;
 use std::fs;
@@ -8,6 +8,7 @@ use std::path::{Component, Path, PathBuf};
 use super::Diagnostic;
 
 const MAX_FILE_MIB: u64 = 32;
+const MAX_DATA_MIB: u64 = 1024;
 
 pub(super) struct SourceFile {
     pub bytes: Vec<u8>,
@@ -20,25 +21,33 @@ pub fn read_source(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     read(path).map(|file| file.bytes)
 }
 
+/// A file that a tool wrote, in UTF-8 or UTF-16. It may be far larger than any source. The error is the cause.
+pub fn read_data(path: &Path) -> Result<String, String> {
+    Ok(String::from_utf8_lossy(&decode(read_within(path, MAX_DATA_MIB)?).bytes).into_owned())
+}
+
 pub(super) fn read(path: &Path) -> Result<SourceFile, Diagnostic> {
-    let refuse = |cause: &str| Diagnostic::new(path, None, cause, "leave it out with --exclude");
-    let unreadable =
-        |error| Diagnostic::new(path, None, format!("cannot read it: {error}"), "check the path and its permissions");
-    if !fs::metadata(path).map_err(unreadable)?.is_file() {
-        return Err(refuse("it is not a regular file, but a folder, pipe or device"));
-    }
-    let limit = MAX_FILE_MIB << 20;
-    let mut bytes = Vec::new();
-    fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(unreadable)?;
-    if bytes.len() as u64 > limit {
-        return Err(refuse(&format!("it is over the file size limit of {MAX_FILE_MIB} MiB")));
-    }
-    let mut file = decode(bytes);
+    let refuse = |cause: String| Diagnostic::new(path, None, cause, "check the file, or leave it out with --exclude");
+    let mut file = decode(read_within(path, MAX_FILE_MIB).map_err(refuse)?);
     end_lines_with_feeds(&mut file.bytes);
     if file.bytes.contains(&0) {
-        return Err(refuse("it is a binary file, not C source"));
+        return Err(refuse("it is a binary file, not C source".into()));
     }
     Ok(file)
+}
+
+fn read_within(path: &Path, most_mib: u64) -> Result<Vec<u8>, String> {
+    let unreadable = |error| format!("cannot read it: {error}");
+    let metadata = fs::metadata(path).map_err(unreadable)?;
+    if !metadata.is_file() {
+        return Err("it is not a regular file, but a folder, pipe or device".into());
+    }
+    if metadata.len() > most_mib << 20 {
+        return Err(format!("it is over the file size limit of {most_mib} MiB"));
+    }
+    let mut bytes = Vec::new();
+    fs::File::open(path).and_then(|file| file.take(metadata.len()).read_to_end(&mut bytes)).map_err(unreadable)?;
+    Ok(bytes)
 }
 
 /// To a compiler a carriage return on its own ends a line too.
@@ -48,11 +57,6 @@ fn end_lines_with_feeds(bytes: &mut [u8]) {
             bytes[at] = b'\n';
         }
     }
-}
-
-/// Text in UTF-8 or UTF-16, with or without a byte-order mark.
-pub fn decode_text(bytes: Vec<u8>) -> String {
-    String::from_utf8_lossy(&decode(bytes).bytes).into_owned()
 }
 
 fn decode(bytes: Vec<u8>) -> SourceFile {

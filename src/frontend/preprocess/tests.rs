@@ -182,7 +182,7 @@ fn bad_input_is_refused_with_its_cause() {
     assert!(Command::new("mkfifo").arg(project.folder.path().join("pipe.c")).status().unwrap().success());
     assert!(project.open("pipe.c").unwrap_err().cause.contains("pipe"));
     project.deadline = project.deadline.within(Duration::from_millis(100));
-    assert!(refusal(&project, b"#include \"pipe.c\"").contains("time"));
+    assert!(refusal(&project, b"#define PIPE \"pipe.c\"\n#include PIPE").contains("time"));
 
     project.options.flags.defines.push(Define::Set("@arguments".into()));
     assert!(refusal(&project, b"").contains("no macro name"));

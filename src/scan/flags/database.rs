@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::scan::project::{read_data, read_text, real};
+use crate::frontend::read_data;
+use crate::scan::project::{read_text, real};
 use crate::scan::{Fatal, Project, suggestion};
 
 const FILE_NAME: &str = "compile_commands.json";
@@ -80,8 +81,7 @@ impl Database {
     pub fn read(project: &Project, path: &Path) -> Result<Self, Fatal> {
         let path = if path.is_dir() { path.join(FILE_NAME) } else { path.to_owned() };
         let name = project.name(&path);
-        let text =
-            read_data(&path).ok_or_else(|| Fatal(format!("{name}: cannot be read; check --compile-commands")))?;
+        let text = read_data(&path).map_err(|cause| Fatal(format!("{name}: {cause}; check --compile-commands")))?;
         let records: Vec<Record> = serde_json::from_str(&text).map_err(|error| {
             let message = error.to_string();
             let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);

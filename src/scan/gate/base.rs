@@ -17,6 +17,7 @@ use crate::report::Report;
 use crate::report::model::Notice;
 use crate::scan::project::real;
 use crate::scan::{Fatal, Project, Request, Scan};
+use crate::scratch::Scratch;
 
 const INCLUDED_EXTENSIONS: [&str; 8] = ["h", "inc", "inl", "def", "tbl", "hh", "hpp", "x"];
 
@@ -26,7 +27,7 @@ impl Scan<'_> {
         let root = &self.project.root;
         let commit = find_commit(root, reference)?;
         let refuse = |error| Fatal(format!("--base {reference}: cannot copy its files: {error}; check git and TMPDIR"));
-        let folder = tempfile::Builder::new().prefix("kiki-base-").tempdir().map_err(refuse)?;
+        let folder = Scratch::new().map_err(refuse)?;
         let project = Project::at(real(folder.path()));
         let request = moved(self.request, root, &project.root);
         export(root, &commit, &project.root).map_err(refuse)?;

@@ -13,8 +13,9 @@ use serde::Deserialize;
 
 use super::Fatal;
 use super::annotate::settle_ignores;
-use super::project::read_data;
+
 use super::verdicts::Key;
+use crate::frontend::read_data;
 use crate::report::Report;
 use crate::report::model::{Baseline, Change, FileStatus, Notice, Property, SCHEMA_VERSION, Verdict};
 
@@ -130,7 +131,7 @@ pub fn read_report(path: &Path) -> Result<Report, Fatal> {
         schema_version: u64,
     }
     let name = path.display();
-    let text = read_data(path).ok_or_else(|| Fatal(format!("{name}: cannot be read; check the path")))?;
+    let text = read_data(path).map_err(|cause| Fatal(format!("{name}: {cause}; check the path")))?;
     let damaged = |error| Fatal(format!("{name}: not a whole report of kiki's ({error}); write it again with --json"));
     let version = serde_json::from_str::<Header>(&text).map_err(damaged)?.schema_version;
     if version != u64::from(SCHEMA_VERSION) {

@@ -1,6 +1,6 @@
 //! splr, started afresh on each query's cone.
 //!
-//! splr cannot count its work or be interrupted, so here alone effort is wall time. A large formula is solved on a
+//! splr cannot count its work or be interrupted, so here alone effort is wall time. A long query is solved on a
 //! thread that is left behind when the time is up, and that ends itself at splr's next look at the clock.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -16,6 +16,8 @@ use crate::solver::circuit::Lit;
 
 /// Below this, splr's preparations are too short to need a thread.
 const MOST_CLAUSES_IN_PLACE: usize = 2000;
+/// A search in place cannot be cancelled, so it must be short.
+const LONGEST_IN_PLACE: Duration = Duration::from_millis(50);
 /// Between two looks at whether the run was cancelled.
 const LONGEST_WAIT: Duration = Duration::from_millis(20);
 const TICKS_PER_CLAUSE: usize = 2000;
@@ -38,7 +40,8 @@ impl Sat for Splr {
         }
         let clauses = self.encode(query);
         let (size, time) = (clauses.len(), budget.time_left());
-        let run = if size <= MOST_CLAUSES_IN_PLACE { run(&clauses, time) } else { run_aside(clauses, budget) };
+        let is_brief = size <= MOST_CLAUSES_IN_PLACE && time <= LONGEST_IN_PLACE;
+        let run = if is_brief { run(&clauses, time) } else { run_aside(clauses, budget) };
         let Some((certificate, conflicts)) = run else {
             budget.spend(time.as_nanos().try_into().unwrap_or(usize::MAX));
             return Verdict::Undecided;
