@@ -1,4 +1,4 @@
-//! Runs the real binary in a folder of its own.
+//! Runs the real binary in a folder of its own. `KIKI_BINARY` names another build of it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -35,7 +35,8 @@ impl Sandbox {
 
     /// `arguments` are split as a shell would. Unless they set a time limit, there is time enough on any machine.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_kiki"));
+        let binary = std::env::var_os("KIKI_BINARY").unwrap_or(env!("CARGO_BIN_EXE_kiki").into());
+        let mut command = Command::new(std::path::absolute(binary).unwrap());
         let is_scan = !["merge", "completions"].iter().any(|name| arguments.starts_with(name));
         command.args(is_scan.then_some("--timeout=300"));
         command.current_dir(self.path("")).args(shlex::split(arguments).unwrap());

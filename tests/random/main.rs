@@ -1,111 +1,117 @@
-//! Draws small C programs, settles each by exploring all its states, and requires that kiki never disagrees.
+//! Draws small C programs, settles each by exploring its states, and requires that kiki never disagrees.
 //!
-//! A short slice runs with the other tests. The long campaign shrinks and prints each disagreement that it finds:
-//!
-//!     KIKI_PROGRAMS=100000 KIKI_SEED=1 cargo test --release --test random -- --ignored --nocapture
-//!
-//! `KIKI_FLAGS` replaces the settings that it rotates through.
+//! A short slice runs with the other tests. `docs/testing.md` says how to run the long campaign.
 
+mod ask;
+mod batch;
 #[path = "../common/mod.rs"]
+#[expect(dead_code, reason = "a missing report is a finding here, and no panic")]
 mod common;
+mod counts;
 mod draw;
-mod draw_expressions;
 mod explore;
 mod judge;
 mod print;
 mod program;
+mod shrink;
+mod types;
 
-use std::collections::BTreeMap;
+use std::str::FromStr;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use judge::{Tally, judge, shrink};
+use ask::{Verdict, Way};
+use batch::Batch;
+use counts::{Counts, Group};
+use fastrand::Rng;
+use program::Question;
 use rayon::prelude::*;
 
-const BUDGET: &str = "--timeout 1 --max-k 5";
-/// Every batch runs with the defaults and with one of these.
-const SETTINGS: [&str; 13] = [
-    "--mode kiki --domain intervals",
-    "--mode bmc",
-    "--mode k-induction",
-    "--mode kiki --domain zones",
-    "--mode ai --domain intervals",
-    "--mode kiki --domain octagons --data-model ilp32",
-    "--mode portfolio",
-    "--mode ai --domain zones",
-    "--mode kiki --domain intervals --solver splr",
-    "--mode ai --domain octagons",
-    "--mode kiki",
-    "--solver splr",
-    "--data-model ilp32",
+/// Each with its share of the batches. `runs` and `unrolling` settle most small programs before any other accelerator
+/// has had a turn, and `guesses` comes before the other invariants, so most batches do without them.
+const SETTINGS: [(&str, usize); 20] = [
+    ("--mode auto", 6),
+    ("--without runs", 5),
+    ("--without runs,unrolling", 8),
+    ("--without runs,unrolling --data-model ilp32", 2),
+    ("--without runs,unrolling --max-k 1", 2),
+    ("--without runs,unrolling,words", 1),
+    ("--without runs,unrolling,guesses", 2),
+    ("--without runs,unrolling,guesses,arrays,phases", 1),
+    ("--without runs --solver splr", 1),
+    ("--data-model ilp32", 1),
+    ("--mode kiki", 1),
+    ("--mode kiki --domain intervals --solver splr", 1),
+    ("--mode kiki --domain zones", 1),
+    ("--mode kiki --domain octagons --data-model ilp32", 1),
+    ("--mode bmc", 1),
+    ("--mode k-induction", 2),
+    ("--mode portfolio", 1),
+    ("--mode ai --domain intervals", 1),
+    ("--mode ai --domain zones", 1),
+    ("--mode ai --domain octagons", 1),
 ];
 
-#[derive(Default)]
-struct Results {
-    /// By flags.
-    tallies: BTreeMap<String, Tally>,
-    disagreements: Vec<String>,
-}
-
-impl Results {
-    fn merged(mut self, other: Self) -> Self {
-        for (flags, tally) in other.tallies {
-            let total = self.tallies.entry(flags).or_default();
-            tally.into_iter().for_each(|(verdict, count)| *total.entry(verdict).or_default() += count);
-        }
-        self.disagreements.extend(other.disagreements);
-        self
-    }
-}
-
-/// One batch in three is for `--check all`.
-fn run_batch(batch: u64, size: u64, settings: &[&str]) -> Results {
-    let seeds = batch * size..(batch + 1) * size;
-    let cases: Vec<_> = seeds.clone().map(|seed| draw::draw(seed, batch % 3 == 2)).collect();
-    let mut results = Results::default();
-    for setting in settings {
-        let flags = format!("{BUDGET} {setting}");
-        let faults = judge(&cases, &flags, results.tallies.entry((*setting).to_owned()).or_default());
-        let mut wrong = seeds.clone().zip(&cases).zip(faults).filter_map(|(case, fault)| Some((case, fault?)));
-        if let Some(((seed, (program, _)), fault)) = wrong.next() {
-            let (program, fault) = shrink(program.clone(), fault, &flags);
-            let checks = if program.is_checked { " --check all" } else { "" };
-            let (others, text) = (wrong.count(), print::print(&program).text);
-            results.disagreements.push(format!("program {seed} (and {others} more), {flags}{checks}: {fault}\n{text}"));
-        }
-    }
-    results
-}
-
-fn rotation(batch: u64) -> [&'static str; 2] {
-    ["--mode auto", SETTINGS[batch as usize % SETTINGS.len()]]
+/// Runs the batches, of which none may disagree. So that they end without the clock's help, k is bounded.
+fn run_slice(size: u64, batches: Vec<(&str, Question, Option<Way>)>) -> Counts {
+    let counts = Mutex::default();
+    let run = |(index, (setting, question, again)): (usize, (&str, Question, Option<Way>))| {
+        let (first, setting) = (index as u64 * size, &format!("--max-k 4 {setting}"));
+        Batch { seeds: first..first + size, question, setting, seconds: 0.5, again }.run(&counts)
+    };
+    let disagreements: Vec<_> = batches.into_par_iter().enumerate().filter_map(run).collect();
+    assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
+    counts.into_inner().unwrap()
 }
 
 #[test]
 fn no_setting_disagrees_with_exhaustive_execution() {
-    let batches = (0..SETTINGS.len() as u64).into_par_iter();
-    let results = batches.map(|batch| run_batch(batch, 4, &rotation(batch))).reduce(Results::default, Results::merged);
-    assert!(results.disagreements.is_empty(), "{}", results.disagreements.join("\n"));
-    let count = |verdict| results.tallies["--mode auto"].get(verdict).copied().unwrap_or(0);
-    assert!(count("proved").min(count("violated")) > count("unknown"), "too little is decided: {:?}", results.tallies);
+    let question = |index| Question { is_checked: index % 3 == 2, is_library: index % 5 == 4 };
+    let batches = SETTINGS.iter().enumerate().map(|(index, (setting, _))| (*setting, question(index), None));
+    let counts = run_slice(5, batches.collect());
+    let count = |verdict| counts.0[&Group::All].count(verdict);
+    assert!(count(Verdict::Proved).min(count(Verdict::Violated)) >= 20, "too little is decided:\n{counts}");
+}
+
+#[test]
+fn no_way_of_asking_changes_a_verdict() {
+    let counts = run_slice(8, Way::OTHERS.map(|way| ("--mode auto", Question::default(), Some(way))).to_vec());
+    let is_decided = |way| [Verdict::Proved, Verdict::Violated].map(|it| counts.0[&Group::Again(way)].count(it) > 0);
+    assert_eq!(Way::OTHERS.map(is_decided), [[true; 2]; 6], "too little is decided:\n{counts}");
+}
+
+fn variable<T: FromStr>(name: &str) -> Option<T> {
+    let text = std::env::var(name).ok()?;
+    Some(text.parse().unwrap_or_else(|_| panic!("{name} cannot be `{text}`")))
 }
 
 #[test]
 #[ignore = "runs for as long as KIKI_PROGRAMS asks"]
 #[expect(clippy::print_stdout, reason = "a campaign reports as it goes")]
 fn campaign() {
-    const SIZE: u64 = 20;
-    let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect("a number"));
-    let (first, programs) = (number("KIKI_SEED", 1) << 20, number("KIKI_PROGRAMS", 1000u64));
-    let flags = std::env::var("KIKI_FLAGS").ok();
-    let run = |batch| {
-        let results = match &flags {
-            Some(flags) => run_batch(batch, SIZE, &[flags]),
-            None => run_batch(batch, SIZE, &rotation(batch)),
-        };
-        results.disagreements.iter().for_each(|disagreement| println!("{disagreement}"));
-        results
-    };
-    let batches = first..first + programs.div_ceil(SIZE);
-    let results = batches.into_par_iter().map(run).reduce(Results::default, Results::merged);
-    results.tallies.iter().for_each(|(flags, tally)| println!("{flags:50} {tally:?}"));
-    assert_eq!(results.disagreements.len(), 0, "batches with a disagreement");
+    const SIZE: u64 = 48;
+    let first = variable::<u64>("KIKI_SEED").unwrap_or(1) * 1_000_000_000;
+    let batches = variable::<u64>("KIKI_PROGRAMS").unwrap_or(1000).div_ceil(SIZE);
+    let (seconds, most) = (variable("KIKI_TIMEOUT").unwrap_or(0.03), variable("KIKI_DISAGREEMENTS").unwrap_or(20));
+    let fixed = variable::<String>("KIKI_FLAGS");
+    let settings: Vec<_> = SETTINGS.iter().flat_map(|(setting, share)| vec![*setting; *share]).collect();
+
+    let (counts, disagreements) = (Mutex::default(), AtomicU64::new(0));
+    let goes_on = |_: &u64| disagreements.load(Ordering::Relaxed) < most;
+    (0..batches).take_while(goes_on).par_bridge().for_each(|index| {
+        let seeds = first + index * SIZE..first + (index + 1) * SIZE;
+        let mut rng = Rng::with_seed(seeds.start);
+        let question = Question { is_checked: rng.u8(..4) == 0, is_library: rng.u8(..8) == 0 };
+        let setting = fixed.as_deref().or(rng.choice(&settings).copied()).expect("there are settings");
+        let again = (index % 12 == 11).then(|| Way::OTHERS[(index / 12) as usize % Way::OTHERS.len()]);
+        if let Some(disagreement) = (Batch { seeds, question, setting, seconds, again }).run(&counts) {
+            println!("{disagreement}");
+            disagreements.fetch_add(1, Ordering::Relaxed);
+        }
+    });
+
+    let (counts, disagreements): (Counts, _) = (counts.into_inner().unwrap(), disagreements.into_inner());
+    let programs = counts.0.get(&Group::All).map_or(0, |row| row.programs);
+    println!("\n{counts}\n{programs} programs, {disagreements} batches with a disagreement");
+    assert_eq!(disagreements, 0);
 }

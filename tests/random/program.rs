@@ -1,58 +1,42 @@
 //! A drawn C program. Its state is a row of cells, one for each scalar, element and field; a pointer is a cell's index.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Type {
-    pub bits: u32,
-    pub signed: bool,
-}
-
-impl Type {
-    pub const BOOL: Self = Self { bits: 1, signed: false };
-    pub const INT: Self = Self { bits: 32, signed: true };
-    pub const UNSIGNED: Self = Self { bits: 32, signed: false };
-
-    pub fn convert(self, value: i128) -> i128 {
-        let spare = 128 - self.bits;
-        match self {
-            Self::BOOL => (value != 0).into(),
-            Self { signed: true, .. } => value << spare >> spare,
-            Self { signed: false, .. } => ((value << spare) as u128 >> spare) as i128,
-        }
-    }
-
-    pub fn promoted(self) -> Self {
-        if self.bits < 32 { Self::INT } else { self }
-    }
-
-    /// The usual arithmetic conversions.
-    pub fn common(self, other: Self) -> Self {
-        std::cmp::max_by_key(self.promoted(), other.promoted(), |ty| (ty.bits, !ty.signed))
-    }
-}
+use crate::types::Type;
 
 /// An index into [`Program::variables`].
 pub type Variable = usize;
+/// An index into [`Program::functions`].
+pub type FunctionId = usize;
 /// Names a statement, and the line that it starts on.
 pub type Label = usize;
 
-pub const FIELDS: usize = 3;
+/// A record has two numbers, a bit-field, and then a pointer to a record.
+pub const FIELDS: usize = 4;
+pub const NEXT: usize = 3;
+/// No variable has the first cell.
+pub const NULL: i128 = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Scalar(Type),
     /// Of the program's element type.
     Array(usize),
+    /// Of a 64-bit word and of arrays of its parts.
+    Union,
     Record,
-    /// These two start out pointing to a variable.
-    Pointer(Variable),
-    RecordPointer(Variable),
+    /// To the element type.
+    Pointer,
+    RecordPointer,
+    /// Its cell holds a [`FunctionId`].
+    FunctionPointer,
 }
 
 #[derive(Clone, Debug)]
 pub struct Declaration {
     pub kind: Kind,
     /// The function that it is local to.
-    pub owner: Option<usize>,
+    pub owner: Option<FunctionId>,
+    /// A global that a library shares with its caller.
+    pub is_exported: bool,
     pub first_cell: usize,
     /// By cell.
     pub initial: Vec<i128>,
@@ -60,11 +44,14 @@ pub struct Declaration {
 
 #[derive(Clone, Debug)]
 pub enum Place {
-    Scalar(Variable),
+    Whole(Variable),
+    /// Of an array, or counted from a pointer into one.
     Element(Variable, Box<Expression>),
     Pointee(Variable),
     /// Of a record, or through a pointer to one.
     Field(Variable, usize),
+    /// An element of a union's member of this type, or a byte of any other integer.
+    Part(Box<Place>, Type, Box<Expression>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,15 +74,26 @@ pub enum Operator {
     Either,
 }
 
+impl Operator {
+    pub fn result(self, a: Type, b: Type) -> Type {
+        match self {
+            Self::Less | Self::AtMost | Self::Equal | Self::Unequal | Self::Both | Self::Either => Type::INT,
+            Self::ShiftLeft | Self::ShiftRight => a.promoted(),
+            _ => a.common(b),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Expression {
-    /// Of a promoted type.
+    /// Of a promoted type. The only constant pointer is null.
     Constant(Type, i128),
     Read(Place),
+    Address(Place),
+    Function(FunctionId),
     Cast(Type, Box<Expression>),
     Binary(Operator, Box<Expression>, Box<Expression>),
     Conditional(Box<[Expression; 3]>),
-    SamePointer(Variable, Variable),
 }
 
 #[derive(Clone, Debug)]
@@ -111,26 +109,44 @@ pub struct Statement {
     pub action: Action,
 }
 
+/// How an input is kept within its range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Confinement {
+    Assumption,
+    Remainder,
+    /// It is any `int`, and the range only says which are explored.
+    None,
+}
+
 #[derive(Clone, Debug)]
 pub enum Action {
     Assign(Place, Expression),
-    /// An input in an inclusive range, got by an assumption or else by a remainder.
-    Input {
-        to: Place,
-        least: i128,
-        greatest: i128,
-        by_assumption: bool,
-    },
-    Point(Variable, Place),
-    /// A pointer to a record is aimed at a record, or where another such pointer is.
-    Aim(Variable, Variable),
-    /// A pointer of either kind gets a new object full of zeros.
+    Input(Place, std::ops::RangeInclusive<i128>, Confinement),
+    /// A pointer gets a new object full of zeros.
     Allocate(Variable),
+    Free(Variable),
     CopyRecord(Variable, Variable),
+    /// `memmove`, within an array.
+    Move {
+        to: Place,
+        from: Place,
+        count: Expression,
+    },
+    /// `memset`, within an array.
+    Fill {
+        to: Place,
+        byte: u8,
+        count: Expression,
+    },
     Call {
         to: Variable,
-        function: usize,
+        callee: Expression,
         arguments: Vec<Expression>,
+    },
+    /// A function with no body is given null, the address of an element, or a function.
+    Unseen {
+        to: Variable,
+        given: Expression,
     },
     Assume(Expression),
     Assert(Expression),
@@ -166,44 +182,77 @@ pub struct Loop {
 #[derive(Clone, Debug)]
 pub struct Function {
     pub parameters: Vec<Variable>,
-    /// The local that it returns; `None` for `main`.
+    /// The local that it returns; `None` for the harness.
     pub result: Option<Variable>,
     pub body: Vec<Statement>,
+}
+
+/// What a program has beside integers, loops, jumps, calls, arrays, records and pointers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Theme {
+    Plain,
+    Arrays,
+    Bytes,
+    Counters,
+    Floats,
+    FunctionPointers,
+    Lists,
+    Phases,
+    Polynomials,
+    Recursion,
+    Unseen,
+}
+
+/// What kiki is asked about a program.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Question {
+    /// With `--check all`, under which an undefined operation is a failure.
+    pub is_checked: bool,
+    /// kiki does not see the harness, which is just one caller of the other functions.
+    pub is_library: bool,
 }
 
 #[derive(Clone, Debug)]
 pub struct Program {
     pub variables: Vec<Declaration>,
-    /// The first is also the type of array elements and of what pointers point to. The last is a bit-field.
+    /// The first is also the element type: that of arrays, and of what pointers point to.
     pub fields: [Type; FIELDS],
-    /// Each calls only earlier ones, and the last is `main`.
+    /// The last is the harness.
     pub functions: Vec<Function>,
-    /// It is meant for `--check all`: an undefined operation is a failure.
-    pub is_checked: bool,
+    pub theme: Theme,
+    pub question: Question,
 }
 
 impl Program {
+    pub fn harness(&self) -> FunctionId {
+        self.functions.len() - 1
+    }
+
+    /// The variable that a cell belongs to. The heap's cells have none.
+    pub fn variable_at(&self, cell: usize) -> Option<Variable> {
+        self.variables.iter().position(|it| (it.first_cell..it.first_cell + it.initial.len()).contains(&cell))
+    }
+
     pub fn type_at(&self, place: &Place) -> Type {
-        match (place, self.fields[0]) {
-            (Place::Scalar(variable), _) => match self.variables[*variable].kind {
+        match place {
+            Place::Whole(variable) => match self.variables[*variable].kind {
                 Kind::Scalar(ty) => ty,
-                other => panic!("{other:?} is no scalar"),
+                Kind::Union => Type::WORD,
+                Kind::Pointer | Kind::RecordPointer | Kind::FunctionPointer => Type::POINTER,
+                other @ (Kind::Array(_) | Kind::Record) => panic!("{other:?} is no scalar"),
             },
-            (Place::Element(..) | Place::Pointee(_), element) => element,
-            (Place::Field(_, field), _) => self.fields[*field],
+            Place::Element(..) | Place::Pointee(_) => self.fields[0],
+            Place::Field(_, field) => self.fields[*field],
+            Place::Part(_, ty, _) => *ty,
         }
     }
 
     pub fn type_of(&self, expression: &Expression) -> Type {
-        use Operator::{AtMost, Both, Either, Equal, Less, ShiftLeft, ShiftRight, Unequal};
         match expression {
             Expression::Constant(ty, _) | Expression::Cast(ty, _) => *ty,
             Expression::Read(place) => self.type_at(place),
-            Expression::SamePointer(..) | Expression::Binary(Less | AtMost | Equal | Unequal | Both | Either, ..) => {
-                Type::INT
-            }
-            Expression::Binary(ShiftLeft | ShiftRight, a, _) => self.type_of(a).promoted(),
-            Expression::Binary(_, a, b) => self.type_of(a).common(self.type_of(b)),
+            Expression::Address(_) | Expression::Function(_) => Type::POINTER,
+            Expression::Binary(operator, a, b) => operator.result(self.type_of(a), self.type_of(b)),
             Expression::Conditional(parts) => self.type_of(&parts[1]).common(self.type_of(&parts[2])),
         }
     }
@@ -231,10 +280,22 @@ pub fn int(value: i128) -> Expression {
     Expression::Constant(Type::INT, value)
 }
 
+pub fn null() -> Expression {
+    Expression::Constant(Type::POINTER, NULL)
+}
+
 pub fn binary(operator: Operator, a: Expression, b: Expression) -> Expression {
     Expression::Binary(operator, Box::new(a), Box::new(b))
 }
 
+pub fn cast(ty: Type, expression: Expression) -> Expression {
+    Expression::Cast(ty, Box::new(expression))
+}
+
 pub fn read(variable: Variable) -> Expression {
-    Expression::Read(Place::Scalar(variable))
+    Expression::Read(Place::Whole(variable))
+}
+
+pub fn element(array: Variable, index: Expression) -> Place {
+    Place::Element(array, Box::new(index))
 }
