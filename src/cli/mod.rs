@@ -2,6 +2,7 @@
 
 mod arguments;
 mod config;
+mod memory;
 mod output;
 mod watch;
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::num::NonZeroU64;
-use std::process::{self, Command};
+use std::process;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::memory::MemoryLimit;
 use super::{Exit, output};
 use crate::scan::{Control, Fatal, STACK_BYTES, contain};
 
@@ -21,7 +22,7 @@ const GRACE: Duration = Duration::from_secs(20);
 /// A scan that is over by then shows no bar.
 const BAR_DELAY: Duration = Duration::from_secs(1);
 
-/// Runs `work` on a thread with a large stack, while this one watches.
+/// Runs `work` on another thread, while this one watches.
 pub fn watched<T: Send>(
     control: &Arc<Control>,
     max_memory: Option<NonZeroU64>,
@@ -34,6 +35,7 @@ pub fn watched<T: Send>(
             .spawn_scoped(scope, move || sender.send(contain(work)).is_ok())
             .map_err(|error| Fatal(format!("cannot start a thread: {error}; raise the limits of `ulimit`")))?;
         handle_interrupts(Arc::clone(control));
+        let memory = MemoryLimit::new(max_memory);
         let mut bar = Bar { since: Instant::now(), shown: None };
         loop {
             match receiver.recv_timeout(TICK) {
@@ -44,9 +46,7 @@ pub fn watched<T: Send>(
                 }
                 Err(RecvTimeoutError::Timeout) => bar.update(control),
             }
-            if max_memory.is_some_and(|limit| resident_kib().is_some_and(|used| used / 1024 >= limit.get())) {
-                control.free_memory();
-            }
+            memory.iter().for_each(|limit| limit.enforce(control));
         }
     })
 }
@@ -71,17 +71,6 @@ fn handle_interrupts(control: Arc<Control>) {
     };
     // It fails only if the process has a handler already, which then stays in charge.
     ctrlc::set_handler(handler).ok();
-}
-
-fn resident_kib() -> Option<u64> {
-    let figure = match std::fs::read_to_string("/proc/self/status") {
-        Ok(status) => status.split_once("VmRSS:")?.1.to_owned(),
-        Err(_) => {
-            let ps = Command::new("/bin/ps").args(["-o", "rss=", "-p", &process::id().to_string()]).output().ok()?;
-            String::from_utf8(ps.stdout).ok()?
-        }
-    };
-    figure.split_whitespace().next()?.parse().ok()
 }
 
 struct Bar {

@@ -5,11 +5,15 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
+use super::aside;
 use crate::deadline::Deadline;
+
+/// How long work may take to see that its deadline has passed, and to hand in what it has.
+const GRACE: Duration = Duration::from_secs(2);
 
 /// Why work had to stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +36,8 @@ pub struct Progress {
 pub struct Control {
     run: Mutex<Deadline>,
     interrupted: AtomicBool,
-    ran_out_of_memory: AtomicBool,
+    is_out_of_memory: AtomicBool,
+    was_disturbed: AtomicBool,
     tickets: AtomicUsize,
     under_way: Mutex<FxHashMap<usize, (Deadline, Option<Stop>)>>,
     progress: Mutex<Progress>,
@@ -60,8 +65,14 @@ impl Control {
         self.stop_work(Stop::Interrupted);
     }
 
+    /// For when stopping the work under way has not helped.
+    pub fn end_for_lack_of_memory(&self) {
+        self.is_out_of_memory.store(true, Relaxed);
+        self.free_memory();
+    }
+
     pub fn free_memory(&self) {
-        self.ran_out_of_memory.store(true, Relaxed);
+        self.was_disturbed.store(true, Relaxed);
         self.stop_work(Stop::MaxMemory);
     }
 
@@ -79,12 +90,13 @@ impl Control {
     /// Why no more work may start.
     pub fn ended(&self) -> Option<Stop> {
         let interrupted = self.was_interrupted().then_some(Stop::Interrupted);
-        interrupted.or(lock(&self.run).has_passed().then_some(Stop::MaxTime))
+        let out_of_memory = self.is_out_of_memory.load(Relaxed).then_some(Stop::MaxMemory);
+        interrupted.or(out_of_memory).or(lock(&self.run).has_passed().then_some(Stop::MaxTime))
     }
 
     /// Whether every result so far had all the time and memory that it asked for.
     pub fn is_undisturbed(&self) -> bool {
-        self.ended().is_none() && !self.ran_out_of_memory.load(Relaxed)
+        self.ended().is_none() && !self.was_disturbed.load(Relaxed)
     }
 
     /// Runs `work` for at most `limit`, and tells what stopped it if its deadline passed.
@@ -98,6 +110,22 @@ impl Control {
         let result = work(&deadline);
         let stop = lock(&self.under_way).remove(&ticket).and_then(|(_, stop)| stop);
         (result, deadline.has_passed().then(|| stop.or(self.ended()).unwrap_or(Stop::Timeout(limit))))
+    }
+
+    /// Gives up on `work` if it runs far past its deadline, so that no limit rests on every loop looking at the clock.
+    pub fn abandonable<T: Send + 'static>(
+        &self,
+        deadline: &Deadline,
+        work: impl FnOnce(&Deadline) -> T + Send + 'static,
+    ) -> Option<T> {
+        let (own_deadline, mut overdue_since) = (deadline.clone(), None);
+        let gives_up = || {
+            let is_late = deadline.has_passed() && overdue_since.get_or_insert_with(Instant::now).elapsed() > GRACE;
+            is_late || self.is_out_of_memory.load(Relaxed)
+        };
+        let result = aside::run(move || work(&own_deadline), gives_up);
+        self.was_disturbed.fetch_or(result.is_none(), Relaxed);
+        result
     }
 
     pub fn begin(&self, activity: &'static str, total: usize) {
@@ -116,4 +144,21 @@ impl Control {
 /// A panic elsewhere fails only its own file or entry, so a poisoned lock is still used.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+
+    #[test]
+    fn work_that_ignores_its_deadline_is_left_behind() {
+        let control = Control::default();
+        let (_never_sends, receiver) = mpsc::channel::<()>();
+        let stuck = |deadline: &Deadline| control.abandonable(deadline, move |_| receiver.recv());
+        assert_eq!(control.within(Duration::ZERO, stuck), (None, Some(Stop::Timeout(Duration::ZERO))));
+        assert!(!control.is_undisturbed());
+        assert_eq!(control.abandonable(&Deadline::default(), |_| 7), Some(7));
+    }
 }

@@ -4,6 +4,7 @@
 //! was not decided is `unknown` with the reason.
 
 mod annotate;
+mod aside;
 mod assemble;
 mod blame;
 mod cache;

@@ -16,8 +16,8 @@ use super::{Scan, reasons};
 use crate::deadline::Deadline;
 use crate::frontend::{self, Diagnostic, Options, Preprocessed};
 
-/// For one stage of one file; far more than real code needs.
-const FRONT_END_LIMIT: Duration = Duration::from_secs(120);
+/// For one stage of one file.
+const FRONT_END_LIMIT: Duration = Duration::from_secs(30);
 
 pub struct FailedFile {
     pub name: String,
@@ -57,8 +57,12 @@ impl Scan<'_> {
 
     pub(super) fn compile(&self, Expanded { path, options, text }: Expanded) -> Result<Module, FailedFile> {
         self.attempt(&path, |deadline| {
-            let unit = frontend::compile(&text, &options, deadline)?;
-            Ok(Module::scanned(path.clone(), Arc::new(options), unit))
+            let source = path.clone();
+            let module = self.control.abandonable(deadline, move |deadline| {
+                let unit = frontend::compile(&text, &options, deadline)?;
+                Ok(Module::scanned(source, Arc::new(options), unit))
+            });
+            module.unwrap_or_else(|| Err(diagnostic(&path, "reading it did not stop".into(), "add --exclude")))
         })
     }
 
@@ -70,7 +74,7 @@ impl Scan<'_> {
         let mut error = match (result, stop) {
             (Ok(Ok(product)), _) => return Ok(product),
             (_, Some(Stop::Timeout(limit))) => {
-                diagnostic(path, format!("reading it took more than {} s", limit.as_secs()), "add --exclude")
+                diagnostic(path, format!("reading it passed the time limit of {} s", limit.as_secs()), "add --exclude")
             }
             (_, Some(stop)) => {
                 let (cause, remedy) = reasons::stop(stop);

@@ -1,5 +1,6 @@
 //! Verifies entries, each in its own linked program and within its own time, and then the callbacks that they reveal.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
@@ -13,6 +14,7 @@ use super::findings::{self, Translator};
 use super::link::{Goal, Linked, Workspace};
 use super::reasons;
 use super::workers::contain;
+use crate::deadline::Deadline;
 use crate::engine::{self, Doubt, Finding, Outcome};
 use crate::ir::Start;
 use crate::report::model::{Property, Verdict};
@@ -52,21 +54,29 @@ impl Scan<'_> {
     }
 
     fn verify(&self, workspace: &Workspace, job: Job, timeout: Duration) -> Checked {
-        contain(|| self.link_and_verify(workspace, job, timeout)).unwrap_or_else(|detail| {
-            let entry = &*workspace.function(job.goal.function).name;
-            let reason = reasons::doubt(&Doubt::Bug { detail }, entry, Stop::Timeout(timeout), |_| String::new());
-            let unknown = |origin| Property {
-                entry: Some(entry.to_owned()),
-                reason: Some(reason.clone()),
-                ..findings::bare(self.project, workspace, origin, Verdict::Unknown)
-            };
-            let properties = workspace.properties(&workspace.reach_of(job.goal)).map(unknown).collect();
-            Checked { job, properties, callbacks: Vec::new() }
-        })
+        // Linking takes time too. After the run's end it is worth it only to look into the cache.
+        if let Some(stop) = self.control.ended().filter(|stop| self.cache.is_none() || *stop != Stop::MaxTime) {
+            return self.undecided(workspace, job, &Doubt::OutOfTime { k: 0 }, stop);
+        }
+        contain(|| self.link_and_verify(workspace, job, timeout))
+            .unwrap_or_else(|detail| self.undecided(workspace, job, &Doubt::Bug { detail }, Stop::Timeout(timeout)))
+    }
+
+    fn undecided(&self, workspace: &Workspace, job: Job, doubt: &Doubt, stop: Stop) -> Checked {
+        let entry = &*workspace.function(job.goal.function).name;
+        let reason = reasons::doubt(doubt, entry, stop, |_| String::new());
+        let unknown = |origin| Property {
+            entry: Some(entry.to_owned()),
+            reason: Some(reason.clone()),
+            out_of_budget: matches!(doubt, Doubt::OutOfTime { .. }),
+            ..findings::bare(self.project, workspace, origin, Verdict::Unknown)
+        };
+        let properties = workspace.properties(&workspace.reach_of(job.goal)).map(unknown).collect();
+        Checked { job, properties, callbacks: Vec::new() }
     }
 
     fn link_and_verify(&self, workspace: &Workspace, job: Job, timeout: Duration) -> Checked {
-        let linked = workspace.link(job.goal);
+        let linked = Arc::new(workspace.link(job.goal));
         let (outcome, stop) = self.outcome(&linked, timeout);
         assert_eq!(outcome.findings.len(), linked.program.properties.len(), "one finding for each property");
         let wants_recipes = self.request.wants_recipes;
@@ -82,20 +92,27 @@ impl Scan<'_> {
     }
 
     /// From the cache if it holds a result that more time would not improve, else from the engine.
-    fn outcome(&self, Linked { program, entry, .. }: &Linked, timeout: Duration) -> (Outcome, Stop) {
+    fn outcome(&self, linked: &Arc<Linked>, timeout: Duration) -> (Outcome, Stop) {
+        let Linked { program, entry, .. } = &**linked;
         let settings = &self.request.settings;
         let slot = self.cache.map(|cache| (cache, cache.key(&("entry", code(program), entry, settings))));
         let cached = slot.and_then(|(cache, key)| cache.get::<Cached>(key));
         if let Some(cached) = cached.filter(|cached| timeout <= cached.timeout || !ran_out_of_time(&cached.outcome)) {
             return (cached.outcome, Stop::Timeout(timeout));
         }
-        if let Some(stop) = self.control.ended() {
+        let nothing = || {
             let findings = vec![Finding::Unknown(Doubt::OutOfTime { k: 0 }); program.properties.len()];
-            return (Outcome { findings, callbacks: Vec::new() }, stop);
+            Outcome { findings, callbacks: Vec::new() }
+        };
+        if let Some(stop) = self.control.ended() {
+            return (nothing(), stop);
         }
-        let (outcome, stop) =
-            self.control.within(timeout, |deadline| engine::verify(program, *entry, settings, deadline));
-        let (result, stop) = (Cached { outcome, timeout }, stop.unwrap_or(Stop::Timeout(timeout)));
+        let (linked, settings) = (Arc::clone(linked), settings.clone());
+        let verify = move |deadline: &Deadline| engine::verify(&linked.program, linked.entry, &settings, deadline);
+        let (outcome, stop) = self.control.within(timeout, |deadline| self.control.abandonable(deadline, verify));
+        let stop = stop.unwrap_or(Stop::Timeout(timeout));
+        let Some(outcome) = outcome else { return (nothing(), stop) };
+        let result = Cached { outcome, timeout };
         if let (Some((cache, key)), Stop::Timeout(_)) = (slot, stop) {
             cache.put(key, &result);
         }

@@ -10,8 +10,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Control;
 
-/// Parsing and lowering recurse as deep as the source nests. Pages that are never touched cost nothing.
-pub const STACK_BYTES: usize = 256 << 20;
+/// What recurses as deep as the source nests runs [aside](super::aside), on a far larger stack.
+pub const STACK_BYTES: usize = 16 << 20;
 
 pub struct Workers {
     jobs: Option<NonZeroUsize>,
@@ -66,6 +66,12 @@ pub fn capture_panics() {
             print(info);
         }
     }));
+}
+
+/// Goes on with a panic that [`contain`] has caught on another thread.
+pub fn rethrow(message: String) -> ! {
+    LAST_PANIC.set(Some(message));
+    panic::resume_unwind(Box::new(()))
 }
 
 /// The result of `work`, or the message of its panic.
