@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::conclude::{Argument, Refuted};
 use super::guesses::without_guesses;
 use super::outcome::Doubt;
-use super::replay::replay;
+use super::replay::{is_too_large, replay};
 use super::session::Session;
 use crate::encode::{Encoding, Style, Unwinding};
 use crate::ir::PropertyId;
@@ -172,6 +172,9 @@ fn report_failure(session: &mut Session, encoding: &Encoding, model: &Model, pro
                 construct: "freeing the caller's memory, or freeing in a callback".to_owned(),
                 site,
             },
+            None if is_too_large(session.task, &encoding.script(&session.encoder, model), session.deadline) => {
+                Doubt::TooLarge { limit: "the memory and calls of a replayed run".to_owned() }
+            }
             None => Doubt::Bug { detail: "a counterexample did not replay".to_owned() },
         };
         session.findings.rule_out_proof(property, doubt);

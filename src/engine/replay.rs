@@ -41,6 +41,11 @@ pub fn replay(task: Task, script: &Script, deadline: &Deadline) -> Option<Failur
     replay_within(task, script, MAX_STEPS, deadline)
 }
 
+/// Whether the script's run is past the interpreter's limits.
+pub fn is_too_large(task: Task, script: &Script, deadline: &Deadline) -> bool {
+    matches!(task.machine(Follower::new(task.program, script)).run_until(MAX_STEPS, deadline), Some(End::TooLarge))
+}
+
 pub fn replay_within(task: Task, script: &Script, steps: u64, deadline: &Deadline) -> Option<Failure> {
     let mut trial = task.machine(Follower::new(task.program, script));
     let End::Failed(_) = trial.run_until(steps, deadline)? else { return None };

@@ -35,12 +35,7 @@ pub struct Unit {
 }
 
 pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> Result<Unit, Diagnostic> {
-    let out_of_time = || Diagnostic {
-        file: text.path().to_owned(),
-        line: None,
-        cause: "time ran out while it was being read".into(),
-        remedy: "raise --max-time".into(),
-    };
+    let out_of_time = || Diagnostic::out_of_time(text.path());
     let source = syntax::parse(text)?;
     let selection = select::select(&source, deadline).ok_or_else(out_of_time)?;
     let mut checked = check::Unit::new(&selection, options);
@@ -57,7 +52,7 @@ pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> R
         checked.weaken(name, target.as_deref());
     }
     let file = &checked.file;
-    let program = lower::program(file, &selection, source.files(), options, deadline).ok_or_else(out_of_time)?;
+    let program = lower::program(file, &selection, source.files(), options, deadline)?;
     Ok(Unit {
         program,
         own_functions: file.functions.ids().filter(|id| file.functions[*id].is_own).collect(),

@@ -24,7 +24,7 @@ pub struct Selection<'a> {
 pub fn select<'a>(source: &'a Source<'a>, deadline: &Deadline) -> Option<Selection<'a>> {
     let mut pending: Vec<DeclarationId> = source.ids().filter(|id| is_root(source.declaration(*id))).collect();
     let mut seen: FxHashSet<DeclarationId> = pending.iter().copied().collect();
-    let mut tags = FxHashSet::default();
+    let (mut names, mut tags) = (FxHashSet::default(), FxHashSet::default());
     let mut found = Vec::new();
     while let Some(id) = pending.pop() {
         if deadline.has_passed() {
@@ -38,10 +38,12 @@ pub fn select<'a>(source: &'a Source<'a>, deadline: &Deadline) -> Option<Selecti
             }
         };
         let plain_names = survey.names.iter().map(|name| name.strip_prefix("__builtin_").unwrap_or(name));
-        let by_name = plain_names.chain(survey.declared).flat_map(|name| source.declaring(name));
-        let by_tag = survey.tags.iter().flat_map(|tag| source.declaring_tag(tag));
+        let new_names = plain_names.chain(survey.declared).filter(|name| names.insert(name.to_string()));
+        let by_name = new_names.flat_map(|name| source.declaring(name));
+        let by_tag =
+            survey.tags.iter().filter(|tag| tags.insert(tag.to_string())).flat_map(|tag| source.declaring_tag(tag));
         pending.extend(by_name.chain(by_tag).filter(|needed| seen.insert(**needed)));
-        tags.extend(survey.tags.iter().map(|tag| tag.to_string()));
+
         found.push((id, Selected { top: source.declaration(id), read }));
     }
     found.sort_by_key(|(id, _)| *id);

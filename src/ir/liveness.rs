@@ -4,6 +4,11 @@ use super::{BlockId, Function, IdVec, Operand, VariableId};
 
 /// For each block, the variables that some path from its start reads before it writes them, in ascending order.
 pub fn live_variables(function: &Function) -> IdVec<BlockId, Vec<VariableId>> {
+    live_variables_within(function, usize::MAX).expect("no list is that long")
+}
+
+/// `None` if the lists together are longer than `room`.
+pub(super) fn live_variables_within(function: &Function, mut room: usize) -> Option<IdVec<BlockId, Vec<VariableId>>> {
     let mut readers: IdVec<VariableId, Vec<BlockId>> = function.variables.iter().map(|_| Vec::new()).collect();
     let mut writers = readers.clone();
     for (id, block) in function.blocks.enumerate() {
@@ -26,11 +31,12 @@ pub fn live_variables(function: &Function) -> IdVec<BlockId, Vec<VariableId>> {
     for (variable, mut pending) in function.variables.ids().zip(readers) {
         while let Some(block) = pending.pop() {
             if live[block].last() != Some(&variable) {
+                room = room.checked_sub(1)?;
                 live[block].push(variable);
                 pending
                     .extend(predecessors[block].iter().filter(|from| writers[variable].binary_search(from).is_err()));
             }
         }
     }
-    live
+    Some(live)
 }

@@ -53,16 +53,22 @@ fn is_cycle(function: &Function, component: &[BlockId]) -> bool {
 
 /// Routes every way into a cycle with several entries through one new head, which dispatches on a new variable.
 /// Every block must be reachable, and nothing may jump to block 0.
-pub fn give_loops_one_head(function: &mut Function) {
-    while let Some(entries) = tangled_entries(function) {
-        dispatch(function, &entries);
+/// `None` if that takes more than so many `visits` of blocks.
+pub fn give_loops_one_head(function: &mut Function, mut visits: usize) -> Option<()> {
+    loop {
+        match tangled_entries(function, &mut visits)?.as_slice() {
+            [] => return Some(()),
+            entries => dispatch(function, entries),
+        }
     }
 }
 
-fn tangled_entries(function: &Function) -> Option<Vec<BlockId>> {
+/// Of the first cycle that has several; empty if none has.
+fn tangled_entries(function: &Function, visits: &mut usize) -> Option<Vec<BlockId>> {
     let predecessors = function.predecessors();
     let mut regions = vec![(BlockId(0), function.blocks.ids().collect::<FxHashSet<_>>())];
     while let Some((head, region)) = regions.pop() {
+        *visits = visits.checked_sub(region.len())?;
         for component in inner_components(function, head, &region).into_iter().filter(|component| component.len() > 1) {
             let inside: FxHashSet<_> = component.iter().copied().collect();
             let is_entry = |block: &BlockId| predecessors[*block].iter().any(|from| !inside.contains(from));
@@ -73,7 +79,7 @@ fn tangled_entries(function: &Function) -> Option<Vec<BlockId>> {
             regions.push((entries[0], inside));
         }
     }
-    None
+    Some(Vec::new())
 }
 
 fn dispatch(function: &mut Function, entries: &[BlockId]) {

@@ -26,5 +26,5 @@ pub use program::*;
 pub use prune::prune_models;
 pub use script::*;
 pub use shape::*;
-pub use simplify::simplify;
+pub use simplify::{TooIntricate, simplify};
 pub use target::*;

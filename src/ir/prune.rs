@@ -79,7 +79,7 @@ fn prune(function: &mut Function, id: FunctionId, wanted: &BTreeSet<Symbol>, ine
         };
         function.blocks[block].instructions.retain(|instruction| !is_useless(instruction));
     }
-    simplify(function);
+    simplify(function).expect("a model is far within the limits");
 }
 
 fn past_empty_block(function: &Function, id: BlockId) -> BlockId {

@@ -3,16 +3,22 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::components::components;
+use super::liveness::live_variables_within;
 use super::loops::give_loops_one_head;
-use super::{
-    Block, BlockId, Function, Id, IdVec, Instruction, Operand, Operation, Origin, Terminator, VariableId,
-    live_variables,
-};
+use super::{Block, BlockId, Function, Id, IdVec, Instruction, Operand, Operation, Origin, Terminator, VariableId};
+
+/// These grow with the square of a function's size, and every later stage would pay for them too.
+const MOST_LIVE_VARIABLES: usize = 20_000_000;
+const MOST_VISITS: usize = 10_000_000;
+
+/// The limit that a function is past, as a noun phrase.
+#[derive(Debug)]
+pub struct TooIntricate(pub String);
 
 /// Afterwards every block is reachable, nothing jumps to block 0, and every loop has one head.
-pub fn simplify(function: &mut Function) {
+pub fn simplify(function: &mut Function) -> Result<(), TooIntricate> {
     if function.is_unseen() {
-        return;
+        return Ok(());
     }
     function
         .blocks
@@ -21,8 +27,11 @@ pub fn simplify(function: &mut Function) {
     keep_reachable_blocks(function);
     join_straight_lines(function);
     keep_reachable_blocks(function);
-    remove_dead_code(function);
-    give_loops_one_head(function);
+    let live = live_variables_within(function, MOST_LIVE_VARIABLES)
+        .ok_or_else(|| TooIntricate(format!("{MOST_LIVE_VARIABLES} variables times the blocks where they live")))?;
+    remove_dead_code(function, &live);
+    give_loops_one_head(function, MOST_VISITS)
+        .ok_or_else(|| TooIntricate(format!("{MOST_VISITS} blocks times the loops and jumps into loops around them")))
 }
 
 /// Reads the source of a temporary copy in place of the copy, and takes a branch on a constant.
@@ -94,8 +103,7 @@ fn join_straight_lines(function: &mut Function) {
 }
 
 /// Also computes straight into a variable what was computed into a temporary only to be moved there.
-fn remove_dead_code(function: &mut Function) {
-    let live_at_start = live_variables(function);
+fn remove_dead_code(function: &mut Function, live_at_start: &IdVec<BlockId, Vec<VariableId>>) {
     for block in function.blocks.iter_mut() {
         let mut live: FxHashSet<_> =
             block.terminator.successors().flat_map(|next| &live_at_start[next]).copied().collect();

@@ -17,7 +17,7 @@ use crate::deadline::Deadline;
 use crate::frontend::{self, Diagnostic, Options, Preprocessed};
 
 /// For one stage of one file.
-const FRONT_END_LIMIT: Duration = Duration::from_secs(30);
+const FRONT_END_LIMIT: Duration = Duration::from_secs(60);
 
 pub struct FailedFile {
     pub name: String,

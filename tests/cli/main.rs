@@ -5,6 +5,7 @@ mod common;
 
 mod cache_and_shards;
 mod entries;
+mod extremes;
 mod flags;
 mod limits;
 mod linking;

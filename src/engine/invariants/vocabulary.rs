@@ -33,14 +33,14 @@ impl Vocabulary {
     }
 
     pub fn learn(&mut self, session: &mut Session, encoding: &Encoding, nests: &mut [Vec<Head>]) {
-        for head in nests.iter_mut().flatten() {
+        for head in nests.iter_mut().flatten().take_while(|_| !session.deadline.has_passed()) {
             read_loop(session, encoding, head);
             for (known, own) in [(&mut self.atoms, &head.atoms), (&mut self.asserted, &head.asserted)] {
                 let known = known.entry(head.site.function).or_default();
                 *known = distinct(known.iter().chain(own).copied());
             }
         }
-        for head in nests.iter_mut().flatten() {
+        for head in nests.iter_mut().flatten().take_while(|_| !session.deadline.has_passed()) {
             let function = head.site.function;
             session.own_work += (self.atoms[&function].len() + LOOK_AHEAD) as u64;
             head.atoms = useful(session.terms, head, head.atoms.iter().chain(&self.atoms[&function]));

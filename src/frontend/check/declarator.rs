@@ -8,10 +8,13 @@ use lang_c::span::{Node, Span};
 use super::attributes::Attributes;
 use super::build::{assign, choice, conditional, number};
 use super::specifiers::{Specifiers, qualifier};
-use super::{Checked, Checker, invalid};
+use super::{Checked, Checker, invalid, unsupported};
 use crate::frontend::tree::{Comparison, Expr, LocalId, Operator};
 use crate::frontend::types::{Integer, Kind, Length, Signature, Type};
 use crate::ir::Origin;
+
+/// Typedefs can double a type at each step, and comparing two looks at every part.
+const MOST_TYPE_PARTS: u32 = 4096;
 
 pub struct Declared<'d> {
     pub name: Option<&'d str>,
@@ -36,7 +39,10 @@ impl Checker<'_, '_> {
             self.apply(&declarator.node, &mut declared)?;
         }
         declared.ty = self.resized(declared.ty, &declared.attributes, span)?;
-        Ok(declared)
+        match declared.ty.fit_into(MOST_TYPE_PARTS) {
+            Some(_) => Ok(declared),
+            None => unsupported(format!("a type past the limit of {MOST_TYPE_PARTS} parts"), span),
+        }
     }
 
     /// Also gives the assignments of its array lengths, which must be evaluated before the type is used.

@@ -8,6 +8,7 @@ use lang_c::span::Node;
 use lang_c::visit::Visit;
 
 use super::declaration::known_constant;
+use super::initialiser::BYTES_PER_COPY;
 use super::{Checked, Checker, fold, invalid, unsupported};
 use crate::frontend::survey::Survey;
 use crate::frontend::tree::{Content, Expr, Form, Part};
@@ -107,7 +108,7 @@ impl Checker<'_, '_> {
     }
 
     /// Gives the offset at which the value ends.
-    fn paint(&self, image: &mut Image, slot: Slot, value: &Expr) -> Checked<u64> {
+    fn paint(&mut self, image: &mut Image, slot: Slot, value: &Expr) -> Checked<u64> {
         let size = value.ty.size(self.target).unwrap_or(0);
         if slot.offset >> (self.target.pointer_bits - 1) != 0 {
             return invalid("an object that is too large", value.span);
@@ -129,7 +130,7 @@ impl Checker<'_, '_> {
     }
 
     /// The address of a symbol, or a copy of what a constant holds.
-    fn paint_from_symbol(&self, image: &mut Image, offset: u64, size: u64, value: &Expr) -> Checked<()> {
+    fn paint_from_symbol(&mut self, image: &mut Image, offset: u64, size: u64, value: &Expr) -> Checked<()> {
         if let Some((Some(symbol), addend)) = fold::address(value, self.target) {
             if let Symbol::Global(global) = symbol
                 && let Content::Unreadable(gap) = &self.unit.file.globals[global].content
@@ -144,14 +145,21 @@ impl Checker<'_, '_> {
             (Form::Convert, [inner]) if value.ty.is_pointer() && inner.ty.is_pointer() => {
                 return self.paint_from_symbol(image, offset, size, inner);
             }
-            (Form::Read, [place]) => {
-                if let Some((Some(Symbol::Global(id)), from)) = fold::place_address(place, self.target)
-                    && let source = &self.unit.file.globals[id]
-                    && let Content::Initial(initial) = &source.content
+            (Form::Read, [place])
+                if let Some((Some(Symbol::Global(id)), from)) = fold::place_address(place, self.target) =>
+            {
+                let source = &self.unit.file.globals[id];
+                if let Content::Unreadable(gap) = &source.content {
+                    return unsupported(&gap.construct, value.span);
+                }
+                if let Content::Initial(initial) = &source.content
                     && (source.is_read_only() || self.unit.static_literals.contains(&id))
                 {
                     image.copy(offset, initial, from as u64, size);
-                    return Ok(());
+                    // A literal is written out where it is used, but a constant may be named any number of times.
+                    let bytes = initial.bytes.iter().map(|(_, run)| run.len() as u64).sum::<u64>();
+                    let copies = bytes.min(size) / BYTES_PER_COPY + size.min(initial.pointers.len() as u64);
+                    return self.spend_copies(if source.is_literal { 0 } else { copies }, value.span);
                 }
             }
             _ => {}

@@ -12,8 +12,10 @@ use crate::frontend::tree::{Expr, Form, Part};
 use crate::frontend::types::{Integer, Kind, Length, Record, Slot, Type};
 use crate::ir::Target;
 
-/// The most parts that ranges of designators may multiply to.
-const MOST_PARTS: u64 = 1 << 20;
+/// The most values that ranges of designators, and constants made of constants, may multiply to in one file.
+pub const MOST_COPIES: u64 = 1 << 20;
+/// A larger value counts as several.
+pub const BYTES_PER_COPY: u64 = 16;
 
 type Item = Node<ast::InitializerListItem>;
 
@@ -140,7 +142,7 @@ impl Checker<'_, '_> {
             }
             if self.fill_next(filling, &mut path, &item.node.initializer)? {
                 length = length.max(path[0].position.saturating_add(1));
-                repeat(filling, first_part, &repetitions, item.span)?;
+                self.fill_ranges(filling, first_part, &repetitions, item.span)?;
                 path.last_mut().into_iter().for_each(Cursor::advance);
             }
         }
@@ -240,6 +242,47 @@ impl Checker<'_, '_> {
         found.map_or_else(|| invalid("a designator that names no part of its object", designator.span), Ok)
     }
 
+    fn fill_ranges(
+        &mut self,
+        filling: &mut Filling,
+        first_part: usize,
+        repetitions: &[Repetition],
+        span: Span,
+    ) -> Checked<()> {
+        for Repetition { copies, stride } in repetitions {
+            let original = filling.parts[first_part..].to_vec();
+            let weight = |part: &Part| match part {
+                Part::Value(_, value) => value.ty.size(self.target).unwrap_or(0).div_ceil(BYTES_PER_COPY).max(1),
+                Part::Zeros { .. } => 1,
+            };
+            self.spend_copies(
+                original.iter().map(weight).fold(0, u64::saturating_add).max(1).saturating_mul(*copies),
+                span,
+            )?;
+            if original.iter().any(|part| matches!(part, Part::Value(_, value) if value.has_effects)) {
+                return unsupported("a range designator whose value has side effects", span);
+            }
+            for back in (1..=*copies).map(|copy| copy * stride) {
+                filling.parts.extend(original.iter().map(|part| match part {
+                    Part::Value(slot, value) => Part::Value(slot.shifted(back.wrapping_neg()), value.clone()),
+                    Part::Zeros { offset, length } => Part::Zeros { offset: offset - back, length: *length },
+                }));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn spend_copies(&mut self, count: u64, span: Span) -> Checked<()> {
+        if count > self.unit.spare_copies {
+            return unsupported(
+                format!("initialisers past the limit of {MOST_COPIES} repeated values in a file"),
+                span,
+            );
+        }
+        self.unit.spare_copies -= count;
+        Ok(())
+    }
+
     fn put(&mut self, filling: &mut Filling, ty: &Type, slot: Slot, value: Expr) -> Checked<()> {
         let value = match &ty.kind {
             Kind::Array(element, room) if takes_whole(ty, &value) => {
@@ -276,23 +319,4 @@ fn completed(mut ty: Type, length: u64) -> Type {
         *unknown = Length::Fixed(length);
     }
     ty
-}
-
-fn repeat(filling: &mut Filling, first_part: usize, repetitions: &[Repetition], span: Span) -> Checked<()> {
-    for Repetition { copies, stride } in repetitions {
-        let original = filling.parts[first_part..].to_vec();
-        if copies.saturating_mul(original.len().max(1) as u64) > MOST_PARTS {
-            return unsupported("a range designator of more than a million elements", span);
-        }
-        if original.iter().any(|part| matches!(part, Part::Value(_, value) if value.has_effects)) {
-            return unsupported("a range designator whose value has side effects", span);
-        }
-        for back in (1..=*copies).map(|copy| copy * stride) {
-            filling.parts.extend(original.iter().map(|part| match part {
-                Part::Value(slot, value) => Part::Value(slot.shifted(back.wrapping_neg()), value.clone()),
-                Part::Zeros { offset, length } => Part::Zeros { offset: offset - back, length: *length },
-            }));
-        }
-    }
-    Ok(())
 }

@@ -78,6 +78,8 @@ pub struct Unit<'a> {
     strings: FxHashMap<(Vec<u8>, u32), GlobalId>,
     /// The compound literals of static initialisers.
     static_literals: FxHashSet<GlobalId>,
+    /// How many more values the initialisers may make by copying.
+    spare_copies: u64,
     /// What stands for each error function whose address is taken.
     failures: FxHashMap<FunctionId, FunctionId>,
 }
@@ -111,6 +113,7 @@ impl<'a> Unit<'a> {
             enumerations: Vec::new(),
             strings: FxHashMap::default(),
             static_literals: FxHashSet::default(),
+            spare_copies: initialiser::MOST_COPIES,
             failures: FxHashMap::default(),
         }
     }

@@ -10,9 +10,32 @@ use crate::frontend::tree::{Content, Global};
 use crate::frontend::types::{Kind, Length, Member, Record, Type};
 use crate::ir::{self, Field, Linkage, Shape, Target};
 
+/// A struct's members can double at each level. Past these a record's parts go unnamed, so that hashing a shape ends soon.
+const MOST_PARTS: u64 = 100_000;
+const MOST_DEPTH: u32 = 256;
+
 pub struct Shapes {
     target: Target,
-    of_records: FxHashMap<*const Record, Arc<Shape>>,
+    of_records: FxHashMap<*const Record, Measured>,
+}
+
+/// A shape, with the size and depth of the tree that it stands for.
+#[derive(Clone)]
+struct Measured {
+    shape: Arc<Shape>,
+    parts: u64,
+    depth: u32,
+}
+
+impl Measured {
+    fn new(shape: Shape, children: &[Self]) -> Self {
+        let parts = 1 + children.iter().map(|child| child.parts).sum::<u64>();
+        let depth = 1 + children.iter().map(|child| child.depth).max().unwrap_or(0);
+        if parts > MOST_PARTS || depth > MOST_DEPTH {
+            return Self::new(Shape::Opaque, &[]);
+        }
+        Self { shape: Arc::new(shape), parts, depth }
+    }
 }
 
 impl Shapes {
@@ -21,32 +44,39 @@ impl Shapes {
     }
 
     pub fn of(&mut self, ty: &Type) -> Arc<Shape> {
-        Arc::new(match &ty.kind {
-            Kind::Integer(_) | Kind::Float(_) | Kind::Pointer(_) => Shape::Scalar { signed: ty.is_signed() },
-            Kind::Array(element, _) => match element.size(self.target) {
-                Some(element_size) => Shape::Array { element: self.of(element), element_size },
-                None => Shape::Opaque,
-            },
-            Kind::Record(record) => return self.of_record(record),
-            Kind::Void | Kind::Function(_) | Kind::Opaque(_) => Shape::Opaque,
-        })
+        self.measure(ty).shape
     }
 
-    fn of_record(&mut self, record: &Rc<Record>) -> Arc<Shape> {
+    fn measure(&mut self, ty: &Type) -> Measured {
+        match &ty.kind {
+            Kind::Integer(_) | Kind::Float(_) | Kind::Pointer(_) => {
+                Measured::new(Shape::Scalar { signed: ty.is_signed() }, &[])
+            }
+            Kind::Array(element, _) if let Some(element_size) = element.size(self.target) => {
+                let inner = self.measure(element);
+                Measured::new(Shape::Array { element: Arc::clone(&inner.shape), element_size }, &[inner])
+            }
+            Kind::Record(record) => self.measure_record(record),
+            Kind::Array(..) | Kind::Void | Kind::Function(_) | Kind::Opaque(_) => Measured::new(Shape::Opaque, &[]),
+        }
+    }
+
+    fn measure_record(&mut self, record: &Rc<Record>) -> Measured {
         if let Some(known) = self.of_records.get(&Rc::as_ptr(record)) {
-            return Arc::clone(known);
+            return known.clone();
         }
         let layout = record.layout();
         let members = layout.iter().flat_map(|layout| &layout.members).filter(|member| member.slot.bit.is_none());
-        let field = |member: &Member| Field {
+        let inner: Vec<_> = members.clone().map(|member| self.measure(&member.ty)).collect();
+        let field = |(member, inner): (&Member, &Measured)| Field {
             name: member.name.clone().unwrap_or_default(),
             offset: member.slot.offset,
             size: member.ty.size(self.target).unwrap_or(0),
-            shape: self.of(&member.ty),
+            shape: Arc::clone(&inner.shape),
         };
-        let shape = Arc::new(Shape::Record(members.map(field).collect()));
-        self.of_records.insert(Rc::as_ptr(record), Arc::clone(&shape));
-        shape
+        let measured = Measured::new(Shape::Record(members.zip(&inner).map(field).collect()), &inner);
+        self.of_records.insert(Rc::as_ptr(record), measured.clone());
+        measured
     }
 }
 

@@ -106,7 +106,7 @@ impl<'a> Context<'a> {
             }
             (Definition::Unseen | Definition::Alias(_), _) => code.blocks = IdVec::default(),
         }
-        let mut lowered = ir::Function {
+        let lowered = ir::Function {
             name: Arc::clone(&function.name),
             location: function.location,
             linkage: function.linkage,
@@ -123,7 +123,6 @@ impl<'a> Context<'a> {
                 "in {}",
                 lowered.name
             );
-            ir::simplify(&mut lowered);
         }
         lowered
     }

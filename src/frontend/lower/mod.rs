@@ -1,4 +1,4 @@
-//! Turns the typed tree into the IR. It cannot fail: all that could has been found by `check`.
+//! Turns the typed tree into the IR. Only a limit can stop it: all else has been found by `check`.
 //!
 //! The code is plain, with a temporary for each value, and `ir::simplify` tidies it.
 
@@ -18,11 +18,12 @@ mod well_formed;
 use std::path::PathBuf;
 
 use self::data::Shapes;
-use super::Options;
+
 use super::select::Selection;
 use super::tree::File;
+use super::{Diagnostic, Options};
 use crate::deadline::Deadline;
-use crate::ir::{FileId, IdVec, Program, Property, PropertyId};
+use crate::ir::{self, FileId, IdVec, Program, Property, PropertyId, TooIntricate};
 
 /// What the functions of one file share.
 struct Context<'a> {
@@ -33,18 +34,28 @@ struct Context<'a> {
     shapes: Shapes,
 }
 
-/// Functions and globals keep their ids. `None` if the deadline passes.
+/// Functions and globals keep their ids.
 pub fn program<'a>(
     file: &'a File,
     selection: &'a Selection<'a>,
     files: IdVec<FileId, PathBuf>,
     options: &'a Options,
     deadline: &Deadline,
-) -> Option<Program> {
+) -> Result<Program, Diagnostic> {
     let target = options.flags.target;
     let mut context = Context { file, options, selection, properties: IdVec::default(), shapes: Shapes::new(target) };
-    let functions = file.functions.ids().map(|id| (!deadline.has_passed()).then(|| context.function(id)));
-    let functions = functions.collect::<Option<_>>()?;
+    let mut functions = IdVec::default();
+    for id in file.functions.ids() {
+        if deadline.has_passed() {
+            return Err(Diagnostic::out_of_time(&files[FileId(0)]));
+        }
+        let mut function = context.function(id);
+        ir::simplify(&mut function).map_err(|TooIntricate(limit)| {
+            let (at, cause) = (function.location, format!("`{}` is past the limit of {limit}", function.name));
+            Diagnostic::new(&files[at.file], Some(at.line), cause, "split the function, or add --exclude")
+        })?;
+        functions.push(function);
+    }
     let globals = file.globals.iter().map(|global| context.global(global)).collect();
-    Some(Program { target, files, functions, globals, properties: context.properties })
+    Ok(Program { target, files, functions, globals, properties: context.properties })
 }

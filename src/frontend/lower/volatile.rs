@@ -19,7 +19,7 @@ impl Lowering<'_, '_> {
             self.find_parts(&place.ty, 0, false, &mut parts);
         }
         if parts.len() > MOST_PARTS {
-            self.unsupported("a copy of a large volatile object");
+            self.unsupported(&format!("a copy past the limit of {MOST_PARTS} volatile scalars"));
             return source;
         }
         if parts.is_empty() {
@@ -39,7 +39,7 @@ impl Lowering<'_, '_> {
         let is_volatile = is_inside_volatile || ty.qualifiers.is_volatile;
         let size = ty.size(self.target).unwrap_or(0);
         match &ty.kind {
-            _ if size == 0 || parts.len() > MOST_PARTS => {}
+            _ if size == 0 || parts.len() > MOST_PARTS || !(is_volatile || ty.has_volatile_part()) => {}
             Kind::Array(element, _) => {
                 for at in (0..size).step_by(self.size_of(element) as usize) {
                     let known = parts.len();
@@ -61,7 +61,7 @@ impl Lowering<'_, '_> {
                     }
                 }
             }
-            _ if !is_volatile => {}
+
             Kind::Pointer(_) => parts.push((offset, ir::Type::Pointer)),
             Kind::Integer(_) | Kind::Float(_) | Kind::Opaque(_) => parts.extend(numbers(offset, size)),
             Kind::Void | Kind::Function(_) => {}

@@ -18,6 +18,10 @@ impl Diagnostic {
         Self { file: file.to_owned(), line, cause: cause.into(), remedy: remedy.into() }
     }
 
+    pub fn out_of_time(file: &Path) -> Self {
+        Self::new(file, None, "time ran out while it was being read", "raise --max-time")
+    }
+
     /// The first error that the compiler printed about a line, if there is one. `file` was its input.
     pub(super) fn from_compiler(messages: &str, file: &Path, directory: &Path) -> Option<Self> {
         let (place, message) = messages

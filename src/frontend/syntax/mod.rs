@@ -33,6 +33,9 @@ use super::preprocess::macros::Role;
 use super::preprocess::{Diagnostic, Preprocessed};
 use crate::ir::{FileId, IdVec, Location};
 
+/// Each costs nearly a kilobyte by the time it is lowered.
+const MAX_FUNCTION_TOKENS: usize = 2_000_000;
+
 /// In the order of the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DeclarationId(pub u32);
@@ -124,7 +127,11 @@ impl<'a> Source<'a> {
     }
 
     pub fn read(&self, id: DeclarationId) -> Result<Parsed<'_>, Unreadable> {
-        let start = self.declaration(id).tokens.start;
+        let TopLevel { tokens: Range { start, end }, is_function_definition, .. } = *self.declaration(id);
+        if is_function_definition && end - start > MAX_FUNCTION_TOKENS {
+            let cause = format!("code past the limit of {MAX_FUNCTION_TOKENS} tokens in one function");
+            return Err(self.unreadable(id, Refusal::gap(start, cause)));
+        }
         let parsed = respell::respell(&self.tokens, &self.split.scope, start).and_then(|text| self.tree(text, start));
         parsed.map_err(|refusal| self.unreadable(id, refusal))
     }

@@ -60,7 +60,10 @@ impl<'a> Split<'a> {
         let mut outline = respell::outline(tokens, &self.scope, start);
         if !outline.is_complete {
             let (end, is_function_definition) = recover(tokens, start, outline.end);
-            let unread = depth_zero(tokens, start..end).filter(|at| *at >= outline.end);
+            let holds_declarator = |at| tokens[at].text == "(" && matches!(tokens[at + 1].text, "(" | "*");
+            let is_unread =
+                |at: &usize| *at >= outline.end || (holds_declarator(*at) && tokens.after(*at) > outline.end);
+            let unread = depth_zero(tokens, start..end).filter(is_unread);
             // A declarator may put its name in parentheses, but nothing in braces is declared here.
             let unread = unread.filter(|at| tokens[*at].text != "{").flat_map(|at| tokens.slice(at..tokens.after(at)));
             let names = unread.filter(|token| token.kind == Kind::Name).map(|token| token.text);

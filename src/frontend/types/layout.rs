@@ -106,7 +106,8 @@ pub fn lay_out(fields: Vec<FieldRequest>, is_union: bool, packing: Packing, targ
             members.push(member(field, &placement)?);
         }
     }
-    Some(Layout { members, size: (round_up(end_bit, align) / 8).try_into().ok()?, align })
+    let has_volatile_part = members.iter().any(|member| member.ty.has_volatile_part());
+    Some(Layout { members, has_volatile_part, size: (round_up(end_bit, align) / 8).try_into().ok()?, align })
 }
 
 fn member(field: FieldRequest, placement: &Placement) -> Option<Member> {

@@ -110,6 +110,7 @@ pub struct Record {
 pub struct Layout {
     /// Bit-fields with no name are left out.
     pub members: Vec<Member>,
+    pub has_volatile_part: bool,
     pub size: u64,
     pub align: u64,
 }
@@ -381,6 +382,24 @@ impl Type {
     /// Its values are bytes in memory, and are handed around by address.
     pub fn is_aggregate(&self) -> bool {
         matches!(self.kind, Kind::Array(..) | Kind::Record(_) | Kind::Opaque(_))
+    }
+
+    /// What is left of `room` once its pointers, arrays and parameters have each taken one. A record counts as one.
+    pub fn fit_into(&self, room: u32) -> Option<u32> {
+        let room = room.checked_sub(1)?;
+        match &self.kind {
+            Kind::Pointer(inner) | Kind::Array(inner, _) => inner.fit_into(room),
+            Kind::Function(it) => {
+                it.parameters.iter().chain([&it.returns]).try_fold(room, |room, ty| ty.fit_into(room))
+            }
+            Kind::Void | Kind::Integer(_) | Kind::Float(_) | Kind::Record(_) | Kind::Opaque(_) => Some(room),
+        }
+    }
+
+    /// Whether it, or any element or member, is volatile.
+    pub fn has_volatile_part(&self) -> bool {
+        let ty = self.innermost();
+        ty.qualifiers.is_volatile || ty.record().and_then(|it| it.layout()).is_some_and(|it| it.has_volatile_part)
     }
 
     pub fn has_variable_size(&self) -> bool {
