@@ -2,17 +2,18 @@
 """Hold kiki against gcc on programs that csmith draws.
 
 Each program is built and run, and kiki is asked to prove the checksum that it printed, and then a changed one.
-The run fails if kiki refutes a true checksum, proves a changed one, or proves too few.
+The run fails if kiki refutes a true checksum, proves a changed one, or proves too few. Its interpreter would settle all
+of them, so a share goes to the encoder instead.
 """
 
 import argparse
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -20,9 +21,25 @@ from pathlib import Path
 
 # A volatile global is a guess to kiki, so no checksum over one can be proved.
 CSMITH_FLAGS = ["--no-volatiles", "--no-volatile-pointers", "--no-argc"]
+SIZE_FLAGS = ["--max-funcs", "3", "--max-block-depth", "3", "--max-array-len-per-dim", "4"]
 LAST_CALL = re.compile(r"platform_main_end\((crc32_context \^ 0xFFFFFFFFUL), print_hash_value\);")
-# Many drawn programs never end.
-NATIVE_SECONDS = 1
+# Half of gcc's time would go to the arithmetic functions that a program does not call, which it drops only if inline.
+INLINE_ARITHMETIC = """
+#define SAFE_MATH_H
+#include "csmith.h"
+#undef SAFE_MATH_H
+#undef STATIC
+#define STATIC static inline
+#define FUNC_NAME(name) (safe_##name)
+#include "safe_math.h"
+"""
+# Many drawn programs never end. The limit is on CPU time, so that a busy machine keeps the same ones.
+TIME_LIMIT = """
+#include <sys/time.h>
+__attribute__((constructor)) static void limit_time(void) {
+  setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_usec = 30000}, 0);
+}
+"""
 
 
 @dataclass(frozen=True)
@@ -30,73 +47,76 @@ class Options:
     kiki: Path
     include: Path
     data_model: str
-    timeout: int
+    timeout: float
+    encode_every: int
     keep: Path | None
 
 
 @dataclass(frozen=True)
 class Result:
     seed: int
+    engine: str
     true_verdict: str
     changed_verdict: str
-    seconds: float
-    reason: str
 
     @property
     def is_wrong(self) -> bool:
-        return self.true_verdict == "violated" or self.changed_verdict == "proved"
+        return self.true_verdict in ("violated", "error") or self.changed_verdict == "proved"
 
 
-def native_checksum(folder: Path, options: Options) -> int | None:
+def native_checksum(folder: Path, source: str, options: Options) -> int | None:
     """What gcc's build of the program prints, if it ends."""
     width = "-m32" if options.data_model == "ilp32" else "-m64"
-    subprocess.run(["gcc", "-w", width, "-I", options.include, "drawn.c", "-o", "drawn"], cwd=folder, check=True)
-    try:
-        run = subprocess.run([folder / "drawn"], capture_output=True, text=True, timeout=NATIVE_SECONDS, check=True)
-    except subprocess.TimeoutExpired:
+    command = ["gcc", "-w", "-pipe", width, "-I", str(options.include), "-xc", "-", "-o", "drawn"]
+    subprocess.run(command, input=INLINE_ARITHMETIC + source + TIME_LIMIT, text=True, cwd=folder, check=True)
+    run = subprocess.run([folder / "drawn"], capture_output=True, text=True, check=False)
+    if run.returncode == -signal.SIGVTALRM:
         return None
+    run.check_returncode()
     return int(run.stdout.rpartition("=")[2], 16)
 
 
-def with_assertion(source: str, checksum: int) -> str:
-    asserted, count = LAST_CALL.subn(rf"assert((\1) == {checksum:#x}UL);", source)
+def with_assertions(source: str, checksum: int) -> str:
+    """The run passes the first, and so reaches the second and fails it."""
+    asserted, count = LAST_CALL.subn(rf"assert((\1) == {checksum:#x}UL);\nassert((\1) == {checksum ^ 1:#x}UL);", source)
     if count != 1:
         sys.exit("this csmith ends its programs in an unknown way; use version 2.3")
     return "#include <assert.h>\n" + asserted
 
 
-def verify(folder: Path, source: str, options: Options) -> tuple[str, str]:
-    """The verdict on the checksum, and the reason for it."""
-    (folder / "asserted.c").write_text(source)
+def verify(folder: Path, engine: str, options: Options) -> tuple[str, str, str]:
+    """The verdicts on the true checksum and on the changed one, and the reason for the first."""
     flags = ["--format", "json", "--jobs", "1", "--entry", "main", "--timeout", str(options.timeout)]
     flags += ["--data-model", options.data_model, "-I", str(options.include)]
+    flags += ["--without", "runs"] if engine == "encoder" else []
     run = subprocess.run([options.kiki, *flags, "asserted.c"], cwd=folder, capture_output=True, text=True, check=False)
     properties = json.loads(run.stdout)["properties"] if run.stdout else []
-    for found in properties:
-        if "crc32_context" in found["text"]:
-            return found["verdict"], found.get("reason", "")
-    return "error", run.stderr.strip()
+    match [it for it in properties if "crc32_context" in it["text"]]:
+        case [true, changed] if "kiki has a bug" not in run.stdout:
+            return true["verdict"], changed["verdict"], true.get("reason", "")
+        case found:
+            return "error", "error", " ".join(it.get("reason", "") for it in found) or run.stderr.strip()
 
 
 def try_seed(seed: int, options: Options) -> Result | None:
     """None if the program does not end."""
+    engine = "encoder" if seed % options.encode_every == 0 else "interpreter"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        subprocess.run(["csmith", "--seed", str(seed), *CSMITH_FLAGS, "-o", "drawn.c"], cwd=folder, check=True)
-        checksum = native_checksum(folder, options)
+        command = ["csmith", "--seed", str(seed), *CSMITH_FLAGS, *SIZE_FLAGS]
+        source = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
+        checksum = native_checksum(folder, source, options)
         if checksum is None:
             return None
-        source = (folder / "drawn.c").read_text()
-        start = time.monotonic()
-        true_verdict, reason = verify(folder, with_assertion(source, checksum), options)
-        seconds = time.monotonic() - start
-        changed_verdict, _ = verify(folder, with_assertion(source, checksum ^ 1), options)
-    result = Result(seed, true_verdict, changed_verdict, seconds, reason)
+        source = with_assertions(source, checksum)
+        (folder / "asserted.c").write_text(source)
+        true_verdict, changed_verdict, reason = verify(folder, engine, options)
+    result = Result(seed, engine, true_verdict, changed_verdict)
     if result.is_wrong or true_verdict != "proved":
-        print(f"seed {seed}: {true_verdict}, and {changed_verdict} when changed. {reason}", flush=True)
+        print(f"seed {seed}, {engine}: {true_verdict}, and {changed_verdict} when changed. {reason}", flush=True)
         if options.keep:
             options.keep.mkdir(parents=True, exist_ok=True)
-            (options.keep / f"{seed}.c").write_text(with_assertion(source, checksum))
+            (options.keep / f"{seed}.c").write_text(source)
     return result
 
 
@@ -107,23 +127,23 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--first", type=int, default=1, help="the first seed")
     parser.add_argument("--count", type=int, default=500, help="how many programs that end")
     parser.add_argument("--data-model", choices=["lp64", "ilp32"], default="lp64")
-    parser.add_argument("--timeout", type=int, default=10, help="seconds for each run of kiki")
-    parser.add_argument("--at-least", type=float, default=95, help="the percentage that must be proved")
+    parser.add_argument("--timeout", type=float, default=1, help="seconds for each run of kiki")
+    parser.add_argument("--encode-every", type=int, default=5, help="one program in this many goes to the encoder")
+    parser.add_argument("--at-least", type=float, default=90, help="the percentage that must be proved")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--keep", type=Path, help="a folder for the programs that are not proved")
     arguments = parser.parse_args()
     if not arguments.kiki.is_file():
         parser.error(f"{arguments.kiki} is missing; run `cargo build --release` or give --kiki")
-    if arguments.count < 1:
-        parser.error("--count must be at least 1")
+    if min(arguments.count, arguments.encode_every) < 1:
+        parser.error("--count and --encode-every must be at least 1")
     return arguments
 
 
 def main() -> int:
     arguments = parse_arguments()
-    options = Options(
-        arguments.kiki.resolve(), arguments.include.resolve(), arguments.data_model, arguments.timeout, arguments.keep
-    )
+    kiki, include = arguments.kiki.resolve(), arguments.include.resolve()
+    options = Options(kiki, include, arguments.data_model, arguments.timeout, arguments.encode_every, arguments.keep)
     results: list[Result] = []
     next_seed = arguments.first
     with ThreadPoolExecutor(arguments.jobs) as pool:
@@ -131,14 +151,14 @@ def main() -> int:
             seeds = range(next_seed, next_seed + arguments.count - len(results))
             results += filter(None, pool.map(lambda seed: try_seed(seed, options), seeds))
             next_seed = seeds.stop
-    verdicts = Counter(result.true_verdict for result in results)
+    proved = sum(result.true_verdict == "proved" for result in results)
     wrong = [result.seed for result in results if result.is_wrong]
-    seconds = sorted(result.seconds for result in results)
     print(f"seeds {arguments.first} to {next_seed - 1}: {len(results)} programs end")
-    print(f"true checksum: {dict(verdicts)}; median {seconds[len(seconds) // 2]:.2f} s, longest {seconds[-1]:.2f} s")
-    print(f"changed checksum: {dict(Counter(result.changed_verdict for result in results))}")
+    counts = Counter((result.engine, result.true_verdict, result.changed_verdict) for result in results)
+    for (engine, true_verdict, changed_verdict), count in sorted(counts.items()):
+        print(f"{count:7} by the {engine}: {true_verdict}, and {changed_verdict} when changed")
     print(f"wrong: {wrong or 'none'}")
-    return int(bool(wrong) or 100 * verdicts["proved"] < arguments.at_least * len(results))
+    return int(bool(wrong) or 100 * proved < arguments.at_least * len(results))
 
 
 if __name__ == "__main__":

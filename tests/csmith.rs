@@ -6,7 +6,7 @@ use std::process::Command;
 fn proves_the_checksums_that_gcc_computes_and_no_others() {
     let output = Command::new("python3")
         .args(["bench/csmith.py", "--kiki", env!("CARGO_BIN_EXE_kiki")])
-        .args(["--count", "4", "--at-least", "100", "--timeout", "60"])
+        .args(["--count", "6", "--encode-every", "3", "--at-least", "100", "--timeout", "60"])
         .output()
         .expect("python3 runs");
     let text = String::from_utf8_lossy;
