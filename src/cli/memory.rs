@@ -11,20 +11,26 @@ const LEAST_MARGIN_MIB: u64 = 256;
 
 pub struct MemoryLimit {
     mib: u64,
+    /// The greatest excess since the run was last within the limit.
+    worst_excess: Option<u64>,
 }
 
 impl MemoryLimit {
     pub fn new(chosen_mib: Option<NonZeroU64>) -> Option<Self> {
-        Some(Self { mib: chosen_mib.map(NonZeroU64::get).or_else(|| Some(capacity_mib()? * 2 / 3))? })
+        let mib = chosen_mib.map(NonZeroU64::get).or_else(|| Some(capacity_mib()? * 2 / 3))?;
+        Some(Self { mib, worst_excess: None })
     }
 
-    pub fn enforce(&self, control: &Control) {
-        let Some(excess) = resident_mib().and_then(|used| used.checked_sub(self.mib)) else { return };
-        if excess > LEAST_MARGIN_MIB.max(self.mib / 4) {
-            control.end_for_lack_of_memory()
-        } else {
-            control.free_memory()
+    /// Only growth stops work, since the allocator may keep what was freed, and hand it out again.
+    pub fn enforce(&mut self, control: &Control) {
+        let excess = resident_mib().and_then(|used| used.checked_sub(self.mib));
+        match excess {
+            None => control.note_enough_memory(),
+            Some(excess) if excess > LEAST_MARGIN_MIB.max(self.mib / 4) => control.end_for_lack_of_memory(),
+            Some(_) if excess > self.worst_excess => control.free_memory(),
+            Some(_) => return,
         }
+        self.worst_excess = excess;
     }
 }
 

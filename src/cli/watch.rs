@@ -35,7 +35,7 @@ pub fn watched<T: Send>(
             .spawn_scoped(scope, move || sender.send(contain(work)).is_ok())
             .map_err(|error| Fatal(format!("cannot start a thread: {error}; raise the limits of `ulimit`")))?;
         handle_interrupts(Arc::clone(control));
-        let memory = MemoryLimit::new(max_memory);
+        let mut memory = MemoryLimit::new(max_memory);
         let mut bar = Bar { since: Instant::now(), shown: None };
         loop {
             match receiver.recv_timeout(TICK) {
@@ -46,7 +46,7 @@ pub fn watched<T: Send>(
                 }
                 Err(RecvTimeoutError::Timeout) => bar.update(control),
             }
-            memory.iter().for_each(|limit| limit.enforce(control));
+            memory.iter_mut().for_each(|limit| limit.enforce(control));
         }
     })
 }

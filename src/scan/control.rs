@@ -15,6 +15,9 @@ use crate::deadline::Deadline;
 /// How long work may take to see that its deadline has passed, and to hand in what it has.
 const GRACE: Duration = Duration::from_secs(2);
 
+/// How long new work waits for stopped work to give its memory back.
+const PATIENCE: Duration = Duration::from_secs(5);
+
 /// Why work had to stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -36,6 +39,7 @@ pub struct Progress {
 pub struct Control {
     run: Mutex<Deadline>,
     interrupted: AtomicBool,
+    short_of_memory_since: Mutex<Option<Instant>>,
     is_out_of_memory: AtomicBool,
     was_disturbed: AtomicBool,
     tickets: AtomicUsize,
@@ -73,7 +77,19 @@ impl Control {
 
     pub fn free_memory(&self) {
         self.was_disturbed.store(true, Relaxed);
+        lock(&self.short_of_memory_since).get_or_insert_with(Instant::now);
         self.stop_work(Stop::MaxMemory);
+    }
+
+    pub fn note_enough_memory(&self) {
+        *lock(&self.short_of_memory_since) = None;
+    }
+
+    fn wait_for_memory(&self) {
+        let is_short = || lock(&self.short_of_memory_since).is_some_and(|since| since.elapsed() < PATIENCE);
+        while is_short() && self.ended().is_none() {
+            std::thread::sleep(Duration::from_millis(10));
+        }
     }
 
     fn stop_work(&self, cause: Stop) {
@@ -101,6 +117,7 @@ impl Control {
 
     /// Runs `work` for at most `limit`, and tells what stopped it if its deadline passed.
     pub fn within<T>(&self, limit: Duration, work: impl FnOnce(&Deadline) -> T) -> (T, Option<Stop>) {
+        self.wait_for_memory();
         let deadline = Deadline::default().within(lock(&self.run).remaining().map_or(limit, |left| left.min(limit)));
         let ticket = self.tickets.fetch_add(1, Relaxed);
         lock(&self.under_way).insert(ticket, (deadline.clone(), None));

@@ -43,3 +43,12 @@ fn what_is_no_source_is_refused_by_name() {
     repo.refuses("a.c --baseline huge.c", "file size limit of 1024 MiB");
     assert_eq!(column(&repo.json("")["files"], "status"), ["analysed", "failed", "failed", "failed", "failed"]);
 }
+
+#[test]
+fn work_that_outgrows_the_memory_is_stopped_whatever_it_does() {
+    // The parser looks at no deadline, and needs gigabytes for this table.
+    let repo = project(&[("a.c", &format!("char table[] = {{ {} }};", "1,".repeat(3_900_000)))]);
+    assert_says(&repo.json("--max-memory 500")["files"][0]["error"], "--max-memory");
+    let output = repo.under_ulimit("-v 2000000", "").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("the memory limit was reached"), "{output:?}");
+}
