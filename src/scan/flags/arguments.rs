@@ -14,8 +14,14 @@ const WITH_VALUE: [&str; 10] =
     ["-isystem", "-iquote", "-idirafter", "-include", "-imacros", "-I", "-D", "-U", "--target=", "-target"];
 
 /// They change the meaning of C in ways that kiki does not model.
-const REFUSED: [&str; 10] = [
+const REFUSED: [&str; 16] = [
     "-march=rv",
+    "-funsigned-bitfields",
+    "-fno-signed-bitfields",
+    "-malign-double",
+    "-mlong-double-",
+    "-mabi=ilp32",
+    "-mabi=ms",
     "-mx32",
     "-mbig-endian",
     "-EB",
@@ -104,10 +110,11 @@ impl Machine<'_> {
         let is = |names: &[&str]| names.iter().any(|name| processor.starts_with(name));
         let arm = |target| Target { architecture: Architecture::Arm, char_is_signed: false, ..target };
         let is_big_endian = processor.ends_with("eb") || processor.ends_with("_be");
-        if is_big_endian
-            || is(&["avr", "msp430", "m68k", "sparc", "s390", "riscv", "xtensa", "mips", "powerpc", "wasm"])
-            || triple.contains("w64")
-        {
+        // A single word before `-gcc` is mostly a wrapper, as in `musl-gcc`.
+        let names_processor = triple.contains('-') || is(&["avr", "msp430", "xc", "pic", "riscv", "wasm", "mips"]);
+        let is_known = is(&["x86_64", "amd64", "i386", "i486", "i586", "i686", "aarch64", "arm", "thumb"]);
+        let is_windows = triple.contains("w64") || triple.contains("windows");
+        if is_big_endian || is_windows || (names_processor && !is_known) {
             return Err(format!("the target {triple}"));
         }
         if is(&["aarch64", "arm64"]) {
@@ -156,6 +163,8 @@ mod tests {
         assert_eq!(flags("ccache /opt/arm-none-eabi-gcc").unwrap().target, arm);
         assert_eq!(flags("cc -fsigned-char -mthumb").unwrap().target, Target { char_is_signed: true, ..arm });
         assert_eq!(flags("avr-gcc -c").unwrap_err(), "the target avr");
+        assert_eq!(flags("rl78-elf-gcc -c").unwrap_err(), "the target rl78-elf");
+        assert_eq!(flags("musl-gcc").unwrap().target, Target::LP64);
         assert_eq!(flags("cc -fpack-struct=2").unwrap_err(), "-fpack-struct=2");
     }
 }
