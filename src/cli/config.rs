@@ -108,6 +108,7 @@ pub fn request(project: &Project, arguments: &Arguments, compiler: &Compiler) ->
         excludes: Excludes::new(&choices.excludes)?,
         database: database.map(|path| Database::read(project, &path)).transpose()?.unwrap_or_default(),
         options: Options {
+            defined_elsewhere: Vec::new(),
             flags,
             assert_macros: choices.assert_macros.clone(),
             error_functions: choices.error_functions.clone(),

@@ -15,6 +15,8 @@ mod tests;
 mod tree;
 mod types;
 
+use std::sync::Arc;
+
 pub use preprocess::{
     Compiler, Define, Diagnostic, Flags, Include, Options, Preprocessed, preprocess, read_data, read_source,
 };
@@ -32,6 +34,8 @@ pub struct Unit {
     pub destructors: Vec<FunctionId>,
     /// Macros that look like assertions and expand to nothing.
     pub silent_macros: Vec<(String, Location)>,
+    /// The functions that it takes to be the C library's in a way that no linker can undo.
+    pub presumed_names: Vec<Arc<str>>,
 }
 
 pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> Result<Unit, Diagnostic> {
@@ -59,5 +63,6 @@ pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> R
         constructors: hooks::constructors(file),
         destructors: hooks::destructors(file),
         silent_macros: source.silent_macros(),
+        presumed_names: checked.presumed_names.iter().cloned().collect(),
     })
 }

@@ -257,6 +257,8 @@ pub struct Function {
     pub never_returns: bool,
     /// Declared to have no side effects.
     pub is_pure: bool,
+    /// The model that `--check` asks about the arguments of each call.
+    pub misuse_check: Option<FunctionId>,
     /// With its priority.
     pub constructor: Option<u32>,
     pub destructor: Option<u32>,
@@ -378,6 +380,13 @@ impl Point {
 }
 
 impl Global {
+    /// With no initialiser, in a section such as `.noinit` that start-up code need not clear.
+    pub fn may_be_left_uncleared(&self) -> bool {
+        let is_cleared =
+            |section: &String| [".bss", ".sbss", ".data", ".sdata"].iter().any(|it| section.starts_with(it));
+        self.extent == 0 && self.section.as_ref().is_some_and(|section| !is_cleared(section))
+    }
+
     /// Something outside the program may change an object that is `const volatile`.
     pub fn is_read_only(&self) -> bool {
         let qualifiers = self.ty.innermost().qualifiers;

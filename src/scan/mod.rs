@@ -18,6 +18,7 @@ mod gate;
 mod identity;
 mod link;
 mod memo;
+mod overrides;
 mod pipeline;
 mod plan;
 mod project;

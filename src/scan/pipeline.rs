@@ -52,7 +52,7 @@ impl Scan<'_> {
         baseline: Option<&Report>,
     ) -> Result<Report, Fatal> {
         let (mut modules, mut failed) = (Vec::new(), Vec::new());
-        for file in files {
+        for file in self.honour_overrides(files) {
             match file {
                 Ok(module) => modules.push(module),
                 Err(file) => failed.push(file),

@@ -43,15 +43,21 @@ pub struct Expanded {
 impl Scan<'_> {
     pub(super) fn expand(&self, flags: &FlagFinder, source: &Source) -> Result<Expanded, FailedFile> {
         let path = &source.path;
-        self.attempt(path, |deadline| {
+        let options = self.attempt(path, |_| {
             if let Some(cause) = &source.obstacle {
                 return Err(diagnostic(path, format!("cannot be read: {cause}"), "check the file, or add --exclude"));
             }
-            let options = flags.options(path).map_err(|flag| {
+            flags.options(path).map_err(|flag| {
                 diagnostic(path, format!("it is compiled with {flag}, which kiki cannot model"), "add --exclude")
-            })?;
+            })
+        })?;
+        self.expand_with(path, options)
+    }
+
+    pub(super) fn expand_with(&self, path: &Path, options: Options) -> Result<Expanded, FailedFile> {
+        self.attempt(path, |deadline| {
             let text = frontend::preprocess(self.compiler, path, &options, deadline)?;
-            Ok(Expanded { path: path.clone(), options, text })
+            Ok(Expanded { path: path.to_owned(), options, text })
         })
     }
 

@@ -172,3 +172,33 @@ fn code_that_was_not_followed_may_write_a_librarys_statics() {
         assert_eq!(repo.verdicts(""), ["possible"]);
     }
 }
+
+#[test]
+fn a_library_function_that_another_file_defines_is_that_one() {
+    let repo = project(&[(
+        "main.c",
+        "#include <stdlib.h>
+        #include <string.h>
+        int live, copies;
+        int main(void) { int a = 1, b; memcpy(&b, &a, sizeof a); free(malloc(1)); assert(copies == 0); assert(live == 0); }",
+    )]);
+    assert_eq!(repo.verdicts(""), ["proved", "proved"]);
+    repo.edit("other.c", "void free(void *block) { assert(0); } int main(void) {}");
+    assert_eq!(repo.verdicts("")[..2], ["proved", "proved"]);
+    repo.edit("heap.c", "extern int live; static char pool[8]; void *malloc(unsigned long n) { live++; return pool; } void free(void *p) {}");
+    assert_eq!(repo.verdicts("")[..2], ["proved", "violated"]);
+    repo.edit(
+        "copy.c",
+        "extern int copies; void *memcpy(void *to, const void *from, unsigned long n) { copies++; return to; }",
+    );
+    assert_eq!(repo.verdicts("")[..1], ["violated"]);
+}
+
+#[test]
+fn a_program_may_supply_a_library_function_to_other_files() {
+    let repo = project(&[
+        ("lib.c", "#include <stdlib.h>\nvoid quit(void) { exit(3); }"),
+        ("test.c", "void quit(void); void exit(int status) { assert(status == 0); } int main(void) { quit(); }"),
+    ]);
+    assert_eq!(repo.verdicts("--entry main"), ["violated"]);
+}

@@ -1,6 +1,7 @@
 //! Calls, and the choice between an ordinary one and a name that kiki gives a meaning itself.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use lang_c::ast;
 use lang_c::span::{Node, Span};
@@ -8,11 +9,12 @@ use lang_c::span::{Node, Span};
 use super::build::node;
 use super::scope::Binding;
 use super::{Checked, Checker, invalid, unsupported};
+use crate::frontend::library;
 use crate::frontend::survey::identifier;
 use crate::frontend::syntax::dialect::user_name;
 use crate::frontend::tree::{Expr, Form};
 use crate::frontend::types::{Float, Integer, Rank, Signature, Type};
-use crate::ir::{Linkage, Symbol};
+use crate::ir::{FunctionId, Linkage, PropertyKind, Symbol};
 
 /// A call of a plain name.
 #[derive(Clone, Copy)]
@@ -80,7 +82,7 @@ impl Checker<'_, '_> {
         if let Some(role) = self.unit.assertion_role(call.name) {
             return self.assertion(role, call).map(Some);
         }
-        if self.unit.defined.contains(call.name) {
+        if self.unit.is_supplied(call.name) {
             return Ok(None);
         }
         let families = [
@@ -91,7 +93,37 @@ impl Checker<'_, '_> {
             Self::float_builtin,
             Self::atomic_builtin,
         ];
-        families.into_iter().find_map(|family| family(self, call).transpose()).transpose()
+        let meaning = families.into_iter().find_map(|family| family(self, call).transpose()).transpose()?;
+        let plain = call.name.strip_prefix("__builtin_").unwrap_or(call.name);
+        if meaning.is_some() && library::has_model(plain) {
+            self.unit.presumed_names.insert(plain.into());
+        }
+        Ok(meaning)
+    }
+
+    /// Declares one of the C library's models that no C code names.
+    pub(super) fn model_function(&mut self, name: &str, returns: Type, span: Span) -> FunctionId {
+        if let Some(known) = self.unit.file.symbols.get(name).and_then(|symbol| symbol.function()) {
+            return known;
+        }
+        let signature = Signature { returns, ..Signature::implicit() };
+        let function = self.unit.new_function(name, signature, Linkage::External, self.parsed.location(span));
+        self.unit.file.symbols.insert(name.to_owned(), Symbol::Function(function));
+        function
+    }
+
+    /// Models hold no properties, so under `--check` their accesses are judged at the call.
+    fn watch_for_misuse(&mut self, function: FunctionId, span: Span) {
+        let name = Arc::clone(&self.unit.file.functions[function].name);
+        let is_asked = self.options.checks.iter().any(|it| matches!(it, PropertyKind::Bounds | PropertyKind::Pointer));
+        if is_asked
+            && !self.unit.is_supplied(&name)
+            && let Some(check) = library::misuse_check(&name)
+        {
+            self.unit.file.functions[function].misuse_check =
+                Some(self.model_function(&check, Integer::INT.into(), span));
+            self.unit.presumed_names.insert(name);
+        }
     }
 
     pub(super) fn values(&mut self, arguments: &[Node<ast::Expression>]) -> Checked<Vec<Expr>> {
@@ -136,6 +168,9 @@ impl Checker<'_, '_> {
                 symbol
             }
         };
+        if let Symbol::Function(function) = symbol {
+            self.watch_for_misuse(function, span);
+        }
         Ok(self.address(self.symbol(symbol, span)))
     }
 

@@ -302,6 +302,7 @@ impl Unit<'_> {
             is_own: false,
             never_returns: false,
             is_pure: false,
+            misuse_check: None,
             constructor: None,
             destructor: None,
         })

@@ -7,9 +7,10 @@ use lang_c::span::Span;
 use super::build::{self, after, choice, conditional, null, number, primitive, truth};
 use super::call::Call;
 use super::{Checked, Checker};
+use crate::frontend::library;
 use crate::frontend::tree::{Comparison, Expr, Operator, Primitive};
 use crate::frontend::types::{Integer, Type};
-use crate::ir::{Origin, Query, Storage, Unary};
+use crate::ir::{Origin, Query, Storage, Symbol, Unary};
 
 fn void_pointer() -> Type {
     Type::void().pointer()
@@ -21,7 +22,7 @@ impl Checker<'_, '_> {
         let plain = call.name.strip_prefix("__builtin_").unwrap_or(call.name);
         let mut setup = Vec::new();
         let result = match (plain, call.arguments.len()) {
-            _ if self.unit.defined.contains(plain) => return Ok(None),
+            _ if self.unit.is_supplied(plain) => return Ok(None),
             ("memcpy" | "memmove" | "__kiki_copy", 3) => {
                 let [to, from, length] = self.arguments_as(call, [void_pointer(), void_pointer(), size_t])?;
                 self.write_bytes(Primitive::Copy, [to, from, length], &mut setup, span)
@@ -34,11 +35,8 @@ impl Checker<'_, '_> {
             ("malloc", 1) => {
                 let [size] = self.arguments_as(call, [size_t])?;
                 let size = self.share(size, &mut setup);
-                conditional(
-                    self.cannot_allocate(&size, &mut setup),
-                    null(span),
-                    self.allocate(Storage::Heap, size, span),
-                )
+                let fails = self.cannot_allocate(&size, &mut setup);
+                self.unless_out_of_memory(fails, self.allocate(Storage::Heap, size, span))?
             }
             ("calloc", 2) => self.calloc(call, &mut setup)?,
             ("__kiki_allocate", 1) => {
@@ -50,7 +48,11 @@ impl Checker<'_, '_> {
             ("free" | "__kiki_free", 1) => {
                 primitive(Primitive::Free, self.arguments_as(call, [void_pointer()])?.into(), Type::void(), span)
             }
-            ("__kiki_allocation_fails", 0) => self.convert(self.allocation_fails(span), Integer::INT),
+            ("__kiki_allocation_fails", 1) => {
+                let [size] = self.arguments_as(call, [size_t])?;
+                let fails = self.cannot_allocate(&size, &mut setup);
+                self.convert(fails, Integer::INT)
+            }
             ("__kiki_input_bytes", 3) => self.named_scramble(Origin::Environment, call)?,
             ("__kiki_guess_bytes", 3) => self.named_scramble(Origin::Guess, call)?,
             ("__CPROVER_havoc_slice", 2) => {
@@ -89,11 +91,11 @@ impl Checker<'_, '_> {
         primitive(Primitive::Allocate(storage, name.into()), vec![size], void_pointer(), span)
     }
 
-    fn allocation_fails(&self, span: Span) -> Expr {
-        if self.options.malloc_never_fails {
-            return truth(false, span);
-        }
-        choice(Origin::AllocationFailure, "a failed allocation", Integer::BOOL, span)
+    fn unless_out_of_memory(&mut self, fails: Expr, block: Expr) -> Checked<Expr> {
+        let function = self.model_function(library::OUT_OF_MEMORY, void_pointer(), block.span);
+        let callee = self.address(self.symbol(Symbol::Function(function), block.span));
+        let failure = self.call_with(callee, Vec::new(), block.span)?;
+        Ok(conditional(fails, after(vec![failure], null(block.span)), block))
     }
 
     /// No object is larger than half the address space.
@@ -104,7 +106,7 @@ impl Checker<'_, '_> {
             setup.push(primitive(Primitive::Assume, vec![fits], Type::void(), size.span));
             return truth(false, size.span);
         }
-        let fails = self.allocation_fails(size.span);
+        let fails = choice(Origin::AllocationFailure, "a failed allocation", Integer::BOOL, size.span);
         let fails = self.share(fails, setup);
         build::or(fails, self.unary(Unary::Not, fits))
     }
@@ -122,7 +124,7 @@ impl Checker<'_, '_> {
         let operands =
             [self.allocate(Storage::Heap, size.clone(), span), number(0, Integer::exact(8, false), span), size];
         let zeroed = self.write_bytes(Primitive::Fill, operands, &mut zeroing, span);
-        Ok(conditional(build::or(wraps, after(asking, fails)), null(span), after(zeroing, zeroed)))
+        self.unless_out_of_memory(build::or(wraps, after(asking, fails)), after(zeroing, zeroed))
     }
 
     fn named_scramble(&mut self, origin: Origin, call: Call) -> Checked<Expr> {
@@ -148,6 +150,8 @@ impl Checker<'_, '_> {
             "__kiki_object_size" | "__CPROVER_OBJECT_SIZE" => Query::Size,
             "__kiki_offset" | "__CPROVER_POINTER_OFFSET" => Query::Offset,
             "__kiki_sized" => Query::Sized,
+            "__kiki_writable" => Query::Writable,
+            "__kiki_freeable" => Query::Freeable,
             "__kiki_live" | "__CPROVER_LIVE_OBJECT" => Query::Live,
             "__kiki_same_object" | "__CPROVER_same_object" => {
                 let pointers = self.arguments_as(call, [void_pointer(), void_pointer()])?.into();

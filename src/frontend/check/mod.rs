@@ -28,7 +28,9 @@ mod statement;
 mod tagged;
 mod verifier;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use lang_c::ast;
 use lang_c::span::Span;
@@ -67,6 +69,8 @@ pub struct Unit<'a> {
     pub file: File,
     /// Some of the user's code did not look like valid C.
     pub has_suspect_code: bool,
+    /// The functions that it has taken to be the C library's.
+    pub presumed_names: BTreeSet<Arc<str>>,
     options: &'a Options,
     selection: &'a Selection<'a>,
     /// The functions that the file defines, before or after the current declaration.
@@ -105,6 +109,7 @@ impl<'a> Unit<'a> {
         Self {
             file: File::default(),
             has_suspect_code: false,
+            presumed_names: BTreeSet::new(),
             options,
             selection,
             defined: definitions.flat_map(|selected| &selected.top.names).map(|name| &**name).collect(),
@@ -116,6 +121,11 @@ impl<'a> Unit<'a> {
             spare_copies: initialiser::MOST_COPIES,
             failures: FxHashMap::default(),
         }
+    }
+
+    /// The scanned code defines this function, so that its name means nothing to kiki.
+    fn is_supplied(&self, name: &str) -> bool {
+        self.defined.contains(name) || self.options.defined_elsewhere.iter().any(|it| **it == *name)
     }
 
     /// Declarations must come in the order of the source.

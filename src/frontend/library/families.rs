@@ -15,7 +15,10 @@ const INEXACT: [(&str, &str); 3] = [
 const UNSUPPORTED: [(&str, &str); 3] = [
     ("`setjmp` or `longjmp`", "setjmp _setjmp sigsetjmp __sigsetjmp longjmp _longjmp siglongjmp __longjmp_chk"),
     ("a switch of context", "getcontext setcontext swapcontext vfork"),
-    ("a stream that reads or writes the program's memory", "fmemopen open_memstream fopencookie"),
+    (
+        "a stream that reads or writes the program's memory",
+        "fmemopen open_memstream open_wmemstream fopencookie funopen",
+    ),
 ];
 
 /// In the form of `math.c`.
@@ -30,7 +33,7 @@ pub fn inexact_math() -> String {
 pub fn unsupported() -> String {
     write(&UNSUPPORTED, |construct, name| {
         let (result, ending) = match name {
-            "fmemopen" | "open_memstream" | "fopencookie" => ("FILE *", "return any_result() ? library_text() : 0;"),
+            _ if name.contains("open") => ("FILE *", "return any_result() ? library_text() : 0;"),
             _ if name.contains("longjmp") => ("void", ""),
             _ => ("int", "return any_result();"),
         };

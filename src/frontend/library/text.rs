@@ -16,7 +16,7 @@ use crate::frontend::syntax::{self, DeclarationId, Source};
 pub const PATH: &str = "<kiki>/library.c";
 
 /// Each file may use what those before it define.
-const FILES: [&str; 11] = [
+const FILES: [&str; 12] = [
     include_str!("c/common.c"),
     include_str!("c/byte_order.c"),
     include_str!("c/ctype.c"),
@@ -28,6 +28,7 @@ const FILES: [&str; 11] = [
     include_str!("c/output.c"),
     include_str!("c/scanf.c"),
     include_str!("c/process.c"),
+    include_str!("c/misuse.c"),
 ];
 
 pub static WHOLE: LazyLock<Preprocessed> = LazyLock::new(|| {
@@ -92,6 +93,10 @@ impl Library {
 #[cfg(test)]
 pub fn names() -> impl Iterator<Item = &'static str> {
     LIBRARY.externals.keys().map(String::as_str)
+}
+
+pub fn has_unit(name: &str) -> bool {
+    LIBRARY.externals.contains_key(families::standard_name(name))
 }
 
 pub fn unit(name: &str) -> Option<String> {

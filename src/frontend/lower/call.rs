@@ -19,7 +19,10 @@ impl<'a> Lowering<'_, 'a> {
         self.at(expr.span);
         self.check_callee(callee, pointer.span);
         let aggregate = signature.returns.is_aggregate().then(|| self.scratch(&signature.returns));
-        let arguments = aggregate.into_iter().chain(self.pass(signature, arguments, &values)).collect();
+        let arguments: Vec<_> = aggregate.into_iter().chain(self.pass(signature, arguments, &values)).collect();
+        if let Some(check) = known.and_then(|function| function.misuse_check) {
+            self.check_library_call(check, &arguments, expr.span);
+        }
         let result = result_type(signature).map(|ty| self.code.variable(None, ty, signature.returns.is_signed()));
         self.code.emit(result, Operation::Call { callee, arguments });
         if known.is_some_and(|function| function.never_returns && !function.is_defined()) {

@@ -5,9 +5,10 @@ use lang_c::span::Span;
 use super::builder::{FALSE, NULL, TRUE, constant};
 use super::function::Lowering;
 use super::place::{Memory, Place};
+use crate::frontend::library::Misuse;
 use crate::frontend::tree::{Expr, Form, Operator, Primitive};
 use crate::frontend::types::{Integer, Kind, Length, Type};
-use crate::ir::{self, Binary, Operand, Operation, Property, PropertyKind, Query, Symbol};
+use crate::ir::{self, Binary, FunctionId, Operand, Operation, Property, PropertyKind, Query, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
@@ -92,6 +93,16 @@ impl Lowering<'_, '_> {
     pub fn check_callee(&mut self, callee: Operand, span: Span) {
         if callee.symbol().is_none() {
             self.require(PropertyKind::Pointer, span, |this| this.ask(Query::Live, callee));
+        }
+    }
+
+    pub fn check_library_call(&mut self, check: FunctionId, arguments: &[Operand], span: Span) {
+        let call = Operation::Call { callee: Operand::Address(Symbol::Function(check)), arguments: arguments.to_vec() };
+        let found = self.code.compute(ir::Type::Int(Integer::INT.bits), call);
+        for (kind, misuse) in
+            [(PropertyKind::Pointer, Misuse::InvalidPointer), (PropertyKind::Bounds, Misuse::OutOfBounds)]
+        {
+            self.require(kind, span, |this| this.differs(found, misuse as u128));
         }
     }
 

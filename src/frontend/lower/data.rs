@@ -93,6 +93,9 @@ impl Context<'_> {
             (_, None) if ends_in_flexible_member(&global.ty) => None,
             _ => global.ty.size(target).map(|size| size.max(global.extent)),
         };
+        if global.may_be_left_uncleared() {
+            initial = None;
+        }
         let is_alias = matches!(global.content, Content::Alias(_));
         ir::Global {
             name: Arc::clone(&global.name),

@@ -52,6 +52,11 @@ impl<'a> Lowering<'_, 'a> {
                 let values = self.operands(expr);
                 self.unary(*operator, values[0], expr)
             }
+            Form::Binary(operator) if self.is_read_last(&operands[0], *operator) && operands[1].has_effects => {
+                let (right, left) = (self.value(&operands[1]), self.value(&operands[0]));
+                self.at(expr.span);
+                self.binary(*operator, left, right, expr)
+            }
             Form::Binary(operator) => {
                 let values = self.operands(expr);
                 self.binary(*operator, values[0], values[1], expr)
@@ -75,6 +80,20 @@ impl<'a> Lowering<'_, 'a> {
                 self.statement(statement);
                 VOID
             }
+        }
+    }
+
+    /// Where it can swap the operands, GCC moves a plain variable to the right: `total + next()` calls first.
+    fn is_read_last(&self, left: &Expr, operator: Operator) -> bool {
+        use Operator::{Add, And, Compare, Multiply, Or, Xor};
+        match (&left.form, &left.operands[..]) {
+            _ if !matches!(operator, Add | Multiply | And | Or | Xor | Compare(_)) => false,
+            (Form::Convert, [inner]) => {
+                value_type(&inner.ty) == value_type(&left.ty) && self.is_read_last(inner, operator)
+            }
+            (Form::Read, [Expr { form: Form::Static(_), .. }]) => true,
+            (Form::Read, [Expr { form: Form::Local(local), .. }]) => self.frame.locals[*local].address_is_taken,
+            _ => false,
         }
     }
 

@@ -1,6 +1,7 @@
 //! What users choose about how a file is read.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::ir::{PropertyKind, Target};
 
@@ -12,6 +13,8 @@ pub struct Options {
     pub error_functions: Vec<String>,
     pub checks: Vec<PropertyKind>,
     pub malloc_never_fails: bool,
+    /// Functions of the C library that another scanned file defines. The scan finds these; users do not choose them.
+    pub defined_elsewhere: Vec<Arc<str>>,
 }
 
 /// The only flags that reach the compiler. None can name a program to run or a file to write.

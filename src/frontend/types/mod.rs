@@ -112,6 +112,7 @@ pub struct Layout {
     pub members: Vec<Member>,
     pub has_volatile_part: bool,
     pub size: u64,
+    size_without_padding: Option<u64>,
     pub align: u64,
 }
 

@@ -15,6 +15,9 @@
 #define _Exit model_Exit
 #define quick_exit model_quick_exit
 
+/* The real one is thread-local. */
+#define errno model_errno
+
 #include "models.c"
 
 char __kiki_written[1];

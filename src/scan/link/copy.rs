@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::start::Prelude;
-use super::{Goal, In, ModuleId, Workspace, fatal};
+use super::{Goal, In, ModuleId, Workspace, fatal, streams};
 use crate::frontend::library;
 use crate::ir::{
     self, Entry, FileId, Function, FunctionId, Global, GlobalId, IdVec, Linkage, Location, Operand, Operation, Program,
@@ -43,6 +43,7 @@ impl Workspace {
         let Copier { mut program, numbers, property_origins, .. } = copier;
         (program.functions, program.globals) = (functions, globals);
         fatal::doubt_returns(&mut program);
+        streams::tie_reads(&mut program);
 
         let renumber = |function: In<FunctionId>| match numbers[&function.symbol()] {
             Symbol::Function(id) => id,
@@ -208,6 +209,7 @@ impl<'a> Copier<'a> {
         }
         self.relocate(chosen.module, &mut global.location);
 
+        streams::allow_assignment(workspace, symbol(chosen), &mut global);
         set_exposure(workspace, self.goal.start, symbol(chosen), &mut global);
         global
     }

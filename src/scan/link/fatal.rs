@@ -1,6 +1,7 @@
 //! Keeps a failure behind `die("...")` from reading as certain when `die` is unseen and lacks `noreturn`.
 //!
-//! A name is only evidence, so that such a call returns becomes a guess. Nothing is proved that was not before.
+//! A name is only evidence, so that such a call returns becomes a guess. A proof covers every value of a guess, and so
+//! every run in which the call does return: this can make a failure `possible`, but can prove nothing.
 
 use crate::ir::{
     Function, FunctionId, IdVec, Instruction, Operand, Operation, Origin, Program, Symbol, Type, Variable,
@@ -8,7 +9,7 @@ use crate::ir::{
 
 /// These count at the end of a word too, as in `yyerror`.
 const ENDINGS: [&str; 7] = ["abort", "assert", "error", "exit", "fail", "fatal", "panic"];
-const WORDS: [&str; 18] = [
+const WORDS: [&str; 20] = [
     "assertion",
     "bug",
     "die",
@@ -18,6 +19,8 @@ const WORDS: [&str; 18] = [
     "failure",
     "fault",
     "halt",
+    "kill",
+    "pause",
     "quit",
     "raise",
     "reboot",
@@ -30,10 +33,8 @@ const WORDS: [&str; 18] = [
 ];
 
 pub fn doubt_returns(program: &mut Program) {
-    let doubt = |it: &Function| {
-        (it.is_unseen() && it.returns.is_none() && sounds_fatal(&it.name))
-            .then(|| format!("whether `{}` returns", it.name))
-    };
+    let doubt =
+        |it: &Function| (it.is_unseen() && sounds_fatal(&it.name)).then(|| format!("whether `{}` returns", it.name));
     let doubts: IdVec<FunctionId, _> = program.functions.iter().map(doubt).collect();
     if doubts.iter().all(Option::is_none) {
         return;
@@ -41,8 +42,11 @@ pub fn doubt_returns(program: &mut Program) {
     for Function { blocks, variables, .. } in program.functions.iter_mut() {
         for block in blocks.iter_mut() {
             for instruction in std::mem::take(&mut block.instructions) {
-                let doubt = match instruction.operation {
-                    Operation::Call { callee: Operand::Address(Symbol::Function(id)), .. } => doubts[id].as_deref(),
+                // A call whose result is used is meant to return.
+                let doubt = match (&instruction.operation, instruction.result) {
+                    (Operation::Call { callee: Operand::Address(Symbol::Function(id)), .. }, None) => {
+                        doubts[*id].as_deref()
+                    }
                     _ => None,
                 };
                 let location = instruction.location;

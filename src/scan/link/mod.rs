@@ -8,6 +8,7 @@ mod fatal;
 mod module;
 mod outside;
 mod start;
+mod streams;
 mod uses;
 mod workspace;
 

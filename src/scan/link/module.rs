@@ -78,6 +78,7 @@ pub struct Module {
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,
     pub silent_macros: Vec<(String, Location)>,
+    pub presumed_names: Vec<Arc<str>>,
     /// It has `main` or a harness, and so serves that program alone.
     pub is_program: bool,
     pub uses: Uses,
@@ -87,10 +88,19 @@ pub struct Module {
 
 impl Module {
     pub fn scanned(source: PathBuf, options: Arc<Options>, unit: Unit) -> Self {
-        let Unit { program, own_functions, constructors, destructors, silent_macros, .. } = unit;
+        let Unit { program, own_functions, constructors, destructors, silent_macros, presumed_names } = unit;
         let is_program = own_functions.iter().any(|id| Startup::of(&program.functions[*id]).is_some());
         let bare = Self::model(Arc::new(program), options);
-        Self { source: Some(source), own_functions, constructors, destructors, silent_macros, is_program, ..bare }
+        Self {
+            source: Some(source),
+            own_functions,
+            constructors,
+            destructors,
+            silent_macros,
+            presumed_names,
+            is_program,
+            ..bare
+        }
     }
 
     pub fn model(program: Arc<Program>, options: Arc<Options>) -> Self {
@@ -103,6 +113,7 @@ impl Module {
             constructors: Vec::new(),
             destructors: Vec::new(),
             silent_macros: Vec::new(),
+            presumed_names: Vec::new(),
             is_program: false,
             exports: FxHashMap::default(),
         };

@@ -1,8 +1,8 @@
 //! What may happen to scanned code by ways that no linked program shows.
 //!
 //! Unseen code can follow every external global. It can call what it is given, and the external functions that nothing
-//! scanned calls, since those exist for its sake. Files that failed, and definitions that could not be chosen, are
-//! unseen code whose calls are known.
+//! scanned calls or that a C library may, since those exist for its sake. Files that failed, and definitions that could
+//! not be chosen, are unseen code whose calls are known.
 
 use std::sync::Arc;
 
@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::start::FUZZER_SETUP;
 use super::{In, ModuleId, Startup, Workspace};
+use crate::frontend::library;
 use crate::ir::{FunctionId, Linkage, Symbol};
 use crate::scan::sources::FailedFile;
 
@@ -21,6 +22,8 @@ pub struct Outside {
     unresolved: FxHashMap<Arc<str>, Vec<In<FunctionId>>>,
     /// The external functions whose address some file takes.
     taken: FxHashSet<Arc<str>>,
+    /// The globals that some file writes and does not define.
+    pub(super) assigned_imports: FxHashSet<Arc<str>>,
     /// What functions whose address escapes can reach. Unseen code may call them from any entry.
     pub(super) behind_callbacks: FxHashSet<In<Symbol>>,
     /// The globals that unseen code may write, or write through, while a program runs.
@@ -50,6 +53,8 @@ impl Outside {
                 self.unresolved.entry(Arc::clone(module.name(*symbol))).or_default().push(id.has(user));
             }
         }
+        let assigned = module.uses.written.iter().filter(|it| !module.defines(**it));
+        self.assigned_imports.extend(assigned.map(|it| Arc::clone(module.name(*it))));
         let taken = module.uses.escaping.iter().filter(|it| it.function().is_some());
         let external = taken.filter(|it| module.linkage(**it) != Linkage::Internal);
         self.taken.extend(external.map(|it| Arc::clone(module.name(*it))));
@@ -120,7 +125,9 @@ fn doors(
         let is_called = module.uses.mentioned.contains(&Symbol::Function(*it)) || called.contains(&*function.name);
         function.linkage != Linkage::Internal
             && !is_started
-            && (!is_called || failed.iter().any(|file| file.mentions(&function.name)))
+            && (!is_called
+                || library::is_port(&function.name)
+                || failed.iter().any(|file| file.mentions(&function.name)))
     };
     let functions = module.own_functions.iter().copied().filter(is_door).map(Symbol::Function);
     let globals = module.program.globals.enumerate().filter(|(_, it)| it.is_public || it.linkage != Linkage::Internal);

@@ -2,7 +2,8 @@
 //!
 //! A name means the definition in the same file, else in the entry's own program, else the one in the scanned
 //! libraries, else kiki's model. Among several, the nearest by path wins if it is alone in being nearest; otherwise
-//! the symbol stays unseen. A weak definition counts only where no strong one is in sight.
+//! the symbol stays unseen. A weak definition counts only where no strong one is in sight. A model does not count if the
+//! real function would call scanned code, as `printf` calls a firmware's `_write`.
 
 use std::mem::discriminant;
 use std::sync::Arc;
@@ -117,7 +118,11 @@ impl Workspace {
                 return self.nearest(symbol.module, &rivals).unwrap_or(symbol);
             }
         }
-        self.model(symbol.module, name).filter(fits).unwrap_or(symbol)
+        let is_defined = |port| {
+            self.libraries.contains_key(port) || context.is_some_and(|it| self.modules[it].exports.contains_key(port))
+        };
+        let model = self.model(symbol.module, name).filter(fits);
+        model.filter(|_| !library::ports_of(name).any(is_defined)).unwrap_or(symbol)
     }
 
     /// Whether `symbol`, already resolved, is a weak definition that one of several strong ones replaces.

@@ -7,19 +7,19 @@ typedef void FILE;
 
 enum { EOF = -1, ENOMEM = 12, EINVAL = 22, EDOM = 33, ERANGE = 34, INT_MAX = 0x7fffffff };
 
-/* <errno.h>, as glibc, macOS and newlib spell it. */
+/* <errno.h>, as picolibc, glibc, macOS and newlib spell it. */
 
-int __kiki_errno;
+int errno;
 
-int *__errno_location(void) { return &__kiki_errno; }
-int *__error(void) { return &__kiki_errno; }
-int *__errno(void) { return &__kiki_errno; }
+int *__errno_location(void) { return &errno; }
+int *__error(void) { return &errno; }
+int *__errno(void) { return &errno; }
 
-static void guess_errno(void) { __kiki_errno = __kiki_guess("the value of `errno`", 0); }
+static void guess_errno(void) { errno = __kiki_guess("the value of `errno`", 0); }
 
 static void fail_with_some_errno(void) {
     int code = __kiki_guess("the value of `errno`", 0);
-    __kiki_errno = code > 0 ? code : 1;
+    errno = code > 0 ? code : 1;
 }
 
 /* A guess is clamped into its range and never assumed to lie there, so that every value of it gives a run. */

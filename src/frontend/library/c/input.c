@@ -6,6 +6,20 @@
 
 int __kiki_reads_are_tied;
 
+/* `scanf` looks at one character more than it takes, and so tells something of the next that is read. */
+enum { NOT_SEEN, NO_SPACE, ENDS_WORD, ENDS_DECIMAL, ENDS_NUMBER, SEEN };
+int __kiki_next_character;
+
+/* Whether some text goes on with `c`, whatever it has given so far. */
+static int can_come(int next, int c) {
+    return (next == NOT_SEEN) | ((next == NO_SPACE) & !is_space(c)) | ((next == ENDS_WORD) & (is_space(c) | (c == EOF)))
+        | ((next == ENDS_DECIMAL) & !is_digit(c)) | ((next == ENDS_NUMBER) & !is_digit(c) & !is_letter(c));
+}
+
+static int character_after(int next, int c) {
+    return can_come(next, c) ? c : clamp(__kiki_guess("the character at which `scanf` has stopped", 0), EOF, 255);
+}
+
 static int read_number(void) {
     return __kiki_reads_are_tied ? __kiki_guess("what is read again from a file", 0) : __kiki_input("input", 0);
 }
@@ -20,7 +34,7 @@ static size_t read_count(size_t limit) {
 /* Returns how many it read. */
 static size_t read_bytes(void *to, size_t limit) {
     size_t count = read_count(limit);
-    if (__kiki_reads_are_tied) __kiki_guess_bytes("what is read again from a file", to, count);
+    if (__kiki_reads_are_tied | __kiki_next_character) __kiki_guess_bytes("what is read again from a file", to, count);
     else __kiki_input_bytes("input", to, count);
     return count;
 }
@@ -41,6 +55,7 @@ FILE *const stdout = standard_output;
 FILE *const stderr = standard_error;
 
 static FILE *open_stream(void) {
+    guess_errno();
     if (read_number()) return __kiki_allocate(1);
     fail_with_some_errno();
     return 0;
@@ -57,11 +72,14 @@ int fclose(FILE *stream) { return guessed_status(); }
 int close(int descriptor) { return guessed_status(); }
 
 int fgetc(FILE *stream) {
+    guess_errno();
     if (__kiki_reads_are_tied) return clamp(read_number(), EOF, 255);
     int c = __kiki_input("getchar", 0);
     __kiki_assume((c >= EOF) & (c <= 255));
-    if (c == EOF) guess_errno();
-    return c;
+    int next = __kiki_next_character;
+    if (next == NOT_SEEN) return c;
+    __kiki_next_character = NOT_SEEN;
+    return character_after(next, c);
 }
 
 int getc(FILE *stream) { return fgetc(stream); }
@@ -91,7 +109,7 @@ ssize_t read(int descriptor, void *to, size_t size) {
 int feof(FILE *stream) { return __kiki_guess("what `feof` returns", 0); }
 int ferror(FILE *stream) { return __kiki_guess("what `ferror` returns", 0); }
 void clearerr(FILE *stream) {}
-int fileno(FILE *stream) { return clamp(__kiki_guess("what `fileno` returns", 0), -1, INT_MAX); }
+int fileno(FILE *stream) { return guessed_status() ?: clamp(__kiki_guess("what `fileno` returns", 0), 0, INT_MAX); }
 int isatty(int descriptor) { return guessed_status() + 1; }
 
 long ftell(FILE *stream) {

@@ -22,7 +22,7 @@ long long llrint$(real x) { return rint$(x); }
 long long llround$(real x) { return round$(x); }
 
 real sqrt$(real x) {
-    if (x < 0) __kiki_errno = EDOM;
+    if (x < 0) errno = EDOM;
     return __kiki_sqrt(x);
 }
 
@@ -47,12 +47,21 @@ static real either$(real x, real y) {
     return x == 0 && bits$(x) != bits$(y) && __kiki_guess("which zero `fmin` or `fmax` returns", 0) ? y : x;
 }
 
-real fmin$(real x, real y) { return x == y ? either$(x, y) : x < y || y != y ? x : y; }
-real fmax$(real x, real y) { return x == y ? either$(x, y) : x > y || y != y ? x : y; }
+static int is_signalling$(real x) { return (x != x) & !(bits$(x) >> (sizeof(real) == 4 ? 22 : 51) & 1); }
+
+/* A quiet NaN is passed over. For a signalling one, glibc returns a NaN. */
+static real extreme$(real x, real y, int is_first) {
+    if ((is_signalling$(x) | is_signalling$(y)) && __kiki_guess("what `fmin` or `fmax` makes of a signalling NaN", 0))
+        return x + y;
+    return x == y ? either$(x, y) : is_first || y != y ? x : y;
+}
+
+real fmin$(real x, real y) { return extreme$(x, y, x < y); }
+real fmax$(real x, real y) { return extreme$(x, y, x > y); }
 
 real fdim$(real x, real y) {
     if (x <= y) return 0;
-    if (isinf$(x - y) && finite$(x) && finite$(y)) __kiki_errno = ERANGE;
+    if (isinf$(x - y) && finite$(x) && finite$(y)) errno = ERANGE;
     return x - y;
 }
 

@@ -1,24 +1,19 @@
 /* Allocation, and the functions on blocks of bytes. The front end inlines direct calls of the commonest. */
 
-static void *allocate(size_t size) {
-    if (__kiki_allocation_fails()) {
-        __kiki_errno = ENOMEM;
-        return 0;
-    }
-    return __kiki_allocate(size);
+void *__kiki_out_of_memory(void) {
+    errno = ENOMEM;
+    return 0;
 }
 
-static int product_overflows(size_t count, size_t size) {
-    if (!size || count <= (size_t)-1 / size) return 0;
-    __kiki_errno = ENOMEM;
-    return 1;
-}
+static void *allocate(size_t size) { return __kiki_allocation_fails(size) ? __kiki_out_of_memory() : __kiki_allocate(size); }
+
+static int product_overflows(size_t count, size_t size) { return size && count > (size_t)-1 / size; }
 
 void *malloc(size_t size) { return allocate(size); }
 void free(void *block) { __kiki_free(block); }
 
 void *calloc(size_t count, size_t size) {
-    void *block = product_overflows(count, size) ? 0 : allocate(count * size);
+    void *block = product_overflows(count, size) ? __kiki_out_of_memory() : allocate(count * size);
     if (block) __kiki_fill(block, 0, count * size);
     return block;
 }
@@ -38,14 +33,14 @@ void *realloc(void *old, size_t size) {
 }
 
 void *reallocarray(void *old, size_t count, size_t size) {
-    return product_overflows(count, size) ? 0 : realloc(old, count * size);
+    return product_overflows(count, size) ? __kiki_out_of_memory() : realloc(old, count * size);
 }
 
 static int is_power_of_two(size_t value) { return value && !(value & (value - 1)); }
 
 void *aligned_alloc(size_t alignment, size_t size) {
     if (!is_power_of_two(alignment) && __kiki_guess("whether an alignment that is no power of two is refused", 0)) {
-        __kiki_errno = EINVAL;
+        errno = EINVAL;
         return 0;
     }
     void *block = allocate(size);

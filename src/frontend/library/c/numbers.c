@@ -22,7 +22,7 @@ static int has_base_prefix(const char *text, int letter, unsigned base) {
 /* Reads an integer whose type has the greatest value `max`. A negative result comes in two's complement. */
 static unsigned long long read_integer(const char *text, char **end, int base, unsigned long long max, int is_signed) {
     if (base < 0 || base == 1 || base > 36) {
-        __kiki_errno = EINVAL;
+        errno = EINVAL;
         return 0;
     }
     size_t i = 0;
@@ -50,9 +50,10 @@ static unsigned long long read_integer(const char *text, char **end, int base, u
         overflowed |= value < digit;
     }
     if (end) *end = (char *)text + (i == first ? 0 : i);
+    if (i == first && __kiki_guess("whether the C library sets `errno` where it finds no digit", 0)) errno = EINVAL;
     unsigned long long limit = max + (is_signed & is_negative);
     if (overflowed || value > limit) {
-        __kiki_errno = ERANGE;
+        errno = ERANGE;
         return limit;
     }
     return is_negative ? -value : value;

@@ -49,11 +49,12 @@ void quick_exit(int status) { __kiki_stop(); }
 /* A guess, since two calls must agree and the program may have set the variable. */
 char *getenv(const char *name) { return __kiki_guess("what `getenv` returns", (char *)0); }
 
-/* A second seed, or the default one, may repeat numbers that the program has seen. From then on they are guesses. */
+/* A second seed, or the default one (1, and in glibc 0), may repeat numbers that the program has seen.
+ * From then on they are guesses. */
 enum { UNSEEDED, SEEDED, REPEATING };
 int __kiki_seeding;
 
-void srand(unsigned seed) { __kiki_seeding = __kiki_seeding == UNSEEDED && seed != 1 ? SEEDED : REPEATING; }
+void srand(unsigned seed) { __kiki_seeding = __kiki_seeding == UNSEEDED && seed > 1 ? SEEDED : REPEATING; }
 void srandom(unsigned seed) { srand(seed); }
 
 static int repeated_number(void) { return __kiki_guess("a random number whose seed may have been used before", 0) & INT_MAX; }
@@ -87,5 +88,9 @@ double difftime(long end, long start) {
 }
 
 int getpid(void) { return clamp(__kiki_guess("what `getpid` returns", 0), 1, INT_MAX); }
-unsigned sleep(unsigned seconds) { return at_most(__kiki_guess("how much of a `sleep` is left", 0u), seconds); }
 int usleep(unsigned microseconds) { return guessed_status(); }
+
+unsigned sleep(unsigned seconds) {
+    guess_errno();
+    return at_most(__kiki_guess("how much of a `sleep` is left", 0u), seconds);
+}

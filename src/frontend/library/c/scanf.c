@@ -22,9 +22,9 @@ static char scan_character(int follows_space) {
 }
 
 /* The text may end before `width` is reached. */
-static void scan_characters(char *to, size_t width, char previous, int is_input) {
+static void scan_characters(char *to, size_t width, int next, int is_input) {
     if (width > 1) scan_number(to, at_most(__kiki_guess("how far a `scanf` gets", (size_t)0), width), 0, 0);
-    else if (is_input && previous != '%') *to = scan_character(previous == ' ');
+    else if (is_input) *to = character_after(next, (unsigned char)scan_character(next == NO_SPACE));
     else scan_number(to, 1, 0, 0);
 }
 
@@ -48,20 +48,24 @@ static size_t after_set(const char *format, size_t at) {
     return format[at] ? at + 1 : at;
 }
 
+static int next_after(char conversion) {
+    if (conversion == 'd' || conversion == 'u') return ENDS_DECIMAL;
+    return conversion == 'c' ? NOT_SEEN : conversion == 's' ? ENDS_WORD : conversion == '[' ? SEEN : ENDS_NUMBER;
+}
+
 static int scan(const char *format, va_list arguments, int is_input) {
     int assigned = 0;
     /* Whether the text can fail to match by now, and not only end. */
     int may_mismatch = 0;
-    /* The last directive: a space, another character, or '%' for a field that stops at what it cannot take. */
-    char previous = 0;
+    int next = __kiki_next_character;
     guess_errno();
     for (size_t i = 0; format[i];) {
         char c = format[i++];
         if (c != '%' || format[i] == '%') {
             i += c == '%';
             may_mismatch |= !is_space(c);
-            previous = is_space(c) ? ' ' : 'x';
-            if (previous == 'x' && !scan_choice(is_input)) goto stopped;
+            if (!is_space(c) && !scan_choice(is_input && can_come(next, c))) goto stopped;
+            next = is_space(c) ? NO_SPACE : NOT_SEEN;
             continue;
         }
         int is_skipped = format[i] == '*';
@@ -81,14 +85,16 @@ static int scan(const char *format, va_list arguments, int is_input) {
 
         void *to = is_skipped ? 0 : __builtin_va_arg(arguments, void *);
         if (is_skipped) {}
-        else if (c == 'c') scan_characters(to, width, previous, is_input);
+        else if (c == 'c') scan_characters(to, width, next, is_input);
         else if (is_text) scan_word(to, width, is_input && c == 's');
         else scan_number(to, is_float && modifier == 'l' ? 8 : size, is_float, is_input && !width && c != 'n');
         assigned += !is_skipped && c != 'n';
-        if (c != 'n') previous = c == 'c' ? 'x' : '%';
+        if (c != 'n') next = next_after(c);
     }
+    if (is_input) __kiki_next_character = next;
     return assigned;
 stopped:
+    if (is_input) __kiki_next_character = SEEN;
     return assigned || (may_mismatch && scan_choice(is_input)) ? assigned : EOF;
 }
 

@@ -157,7 +157,10 @@ char *__kiki_strtok_rest;
 
 char *strtok(char *text, const char *separators) { return strtok_r(text, separators, &__kiki_strtok_rest); }
 
-char *strerror(int code) { return library_text(); }
+char *strerror(int code) {
+    guess_errno();
+    return library_text();
+}
 
 int ffsll(long long value) {
     unsigned long long lowest = value & -(unsigned long long)value;

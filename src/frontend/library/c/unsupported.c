@@ -40,6 +40,8 @@ int fesetenv(const void *environment) {
     return any_result();
 }
 
+int feupdateenv(const void *environment) { return fesetenv(environment); }
+
 int setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
     if (buffer) __kiki_unsupported("a stream whose buffer is the program's memory", buffer);
     return guessed_status();

@@ -10,7 +10,7 @@
 #include <string.h>
 #include <time.h>
 
-extern int model___kiki_errno;
+extern int model_errno;
 
 static unsigned long long state = 1;
 static int is_guess_fixed;
@@ -36,12 +36,12 @@ static void require(int holds, const char *what) {
 }
 
 #define COMPARE(agree, f, ...) do { \
-        m = before, errno = model___kiki_errno = 0; \
+        m = before, errno = model_errno = 0; \
         __auto_type x = (f)(__VA_ARGS__); \
         int real_errno = errno; \
         real = m, m = before; \
         __auto_type y = MODEL(f)(__VA_ARGS__); \
-        require((agree) && !memcmp(&m, &real, sizeof m) && real_errno == model___kiki_errno, #f); \
+        require((agree) && !memcmp(&m, &real, sizeof m) && real_errno == model_errno, #f); \
     } while (0)
 #define SAME(...) COMPARE(x == y, __VA_ARGS__)
 #define SIGN(...) COMPARE((x < 0) == (y < 0) && !x == !y, __VA_ARGS__)
@@ -80,8 +80,11 @@ static void integers(void) {
     draw_text(before.a, pieces, 15);
     int base = PICK(bases), divisor = draw() % 9 + 2;
     long long v = draw() << draw() % 64;
+    /* glibc leaves `errno` alone where there is no digit. */
+    is_guess_fixed = 1, fixed_guess = 0;
     SAME(strtol, m.a, &m.end, base); SAME(strtoul, m.a, &m.end, base);
     SAME(strtoll, m.a, &m.end, base); SAME(strtoull, m.a, 0, base); SAME(atoi, m.a); SAME(atoll, m.a);
+    is_guess_fixed = 0;
     SAME(abs, v); SAME(llabs, v); SAME(ffs, v); SAME(ffsll, v); SAME(htons, v); SAME(ntohl, v);
     COMPARE(x.quot == y.quot && x.rem == y.rem, div, v, divisor);
     SAME(difftime, v >> 12, divisor);

@@ -7,7 +7,7 @@ long long drawn_guess(void);
 #define __kiki_assume(condition) ((condition) ? (void)0 : __builtin_trap())
 #define __kiki_stop() __builtin_trap()
 #define __kiki_unsupported(...) __builtin_trap()
-#define __kiki_allocation_fails() 0
+#define __kiki_allocation_fails(size) 0
 #define __kiki_allocate __builtin_malloc
 #define __kiki_free __builtin_free
 #define __kiki_copy __builtin_memmove
@@ -17,8 +17,13 @@ long long drawn_guess(void);
     (mode == 0 ? __builtin_rint(x) : mode == 1 ? __builtin_round(x) : mode == 2 ? __builtin_floor(x) \
      : mode == 3 ? __builtin_ceil(x) : __builtin_trunc(x))
 
-/* Only `realloc` asks, and it is not compared. */
+/* Only models that are not compared ask these. */
 #define __kiki_object_size(pointer) (__builtin_trap(), 0)
+#define __kiki_offset __kiki_object_size
+#define __kiki_sized __kiki_object_size
+#define __kiki_live __kiki_object_size
+#define __kiki_writable __kiki_object_size
+#define __kiki_freeable __kiki_object_size
 
 char *__kiki_environment[1];
 char __kiki_written[1];
