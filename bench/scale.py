@@ -79,7 +79,8 @@ def main() -> None:
         ("loops in one function", long_function, 10),
     ]
     for name, make, count in shapes:
-        row(f"{10 * count:,} {name}, against {count}", cost(make(10 * count), kiki), cost(make(count), kiki))
+        # The small case runs more often, so that both are exposed to the machine's noise for a like time.
+        row(f"{10 * count:,} {name}, against {count}", cost(make(10 * count), kiki, 3), cost(make(count), kiki, 11))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ use super::link::Workspace;
 use super::plan::Plan;
 use super::sources::FailedFile;
 use super::verdicts::Verdicts;
-use super::verify::Checked;
+
 use super::{Scan, Share};
 use crate::ir::Program;
 use crate::report::Report;
@@ -19,10 +19,9 @@ impl Scan<'_> {
         workspace: &Workspace,
         failed: &[FailedFile],
         plan: &Plan,
-        checked: &[Checked],
+        mut verdicts: Verdicts,
     ) -> Report {
-        let mut verdicts = Verdicts::default();
-        verdicts.extend(plan.settled.iter().chain(checked.iter().flat_map(|it| &it.properties)).cloned());
+        verdicts.extend(plan.settled.iter().cloned());
         let mut properties = Vec::new();
         for (key, mut property) in verdicts.into_sorted() {
             property.id.clone_from(&plan.ids[&key]);

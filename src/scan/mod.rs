@@ -16,6 +16,7 @@ mod flags;
 mod gaps;
 mod gate;
 mod identity;
+mod ledger;
 mod link;
 mod memo;
 mod overrides;

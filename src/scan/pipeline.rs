@@ -1,16 +1,19 @@
 //! The stages of a scan, in order.
 
+use std::sync::Mutex;
+
 use rustc_hash::FxHashSet;
 
 use super::annotate::annotate;
 use super::entries::Job;
 
+use super::control::lock;
 use super::gate::starved_proofs;
+use super::ledger::Ledger;
 use super::link::{Module, Workspace};
 use super::plan::Plan;
 use super::sources::FailedFile;
-use super::verdicts::Key;
-use super::verify::Checked;
+use super::verify::Round;
 use super::walk::{Source, walk};
 use super::{Fatal, FlagFinder, Scan};
 use crate::report::Report;
@@ -62,24 +65,19 @@ impl Scan<'_> {
         let workspace = std::mem::ManuallyDrop::new(Workspace::new(modules, &failed));
         let plan = self.plan(&workspace, &failed)?;
         let mut planned: FxHashSet<_> = plan.jobs.iter().map(|job| job.goal).collect();
-        let mut checked =
-            self.verify_all(&workspace, self.own_jobs(&workspace, &plan), &mut planned, self.request.timeout);
-        let report = self.assemble(&workspace, &failed, &plan, &checked);
+        let ledger = Mutex::new(Ledger::new(baseline.is_some()));
+        let mut verify = |jobs, timeout| {
+            Round { scan: self, workspace: &workspace, ledger: &ledger, timeout }.verify_all(jobs, &mut planned);
+            self.assemble(&workspace, &failed, &plan, lock(&ledger).verdicts())
+        };
+        let report = verify(self.own_jobs(&workspace, &plan), self.request.timeout);
 
         let starved = baseline.map(|baseline| starved_proofs(&report, baseline)).unwrap_or_default();
         if starved.is_empty() || self.control.ended().is_some() {
             return Ok(report);
         }
-        let is_starved =
-            |it: &mut Checked| it.properties.iter().any(|it| it.out_of_budget && starved.contains(&Key::of(it)));
-        let again = checked.extract_if(.., is_starved).map(|checked| checked.job).collect();
-        checked.extend(self.verify_all(
-            &workspace,
-            again,
-            &mut planned,
-            self.request.timeout.saturating_mul(RETRY_FACTOR),
-        ));
-        Ok(self.assemble(&workspace, &failed, &plan, &checked))
+        let again = lock(&ledger).withdraw(&starved);
+        Ok(verify(again, self.request.timeout.saturating_mul(RETRY_FACTOR)))
     }
 
     fn own_jobs(&self, workspace: &Workspace, plan: &Plan) -> Vec<Job> {

@@ -34,7 +34,7 @@ impl Key {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Verdicts(BTreeMap<Key, Property>);
 
 impl Extend<Property> for Verdicts {

@@ -51,10 +51,11 @@ fn end(mut kiki: Child, signal: &str) -> Option<i32> {
 fn an_interrupted_run_writes_what_it_knows() {
     for signal in ["INT", "TERM"] {
         let repo = project(&[]);
+        repo.edit("c.c", BUGGY);
         assert_eq!(end(repo.start_halfway(), signal), Some(2));
         let report: Value = serde_json::from_str(&repo.read("out.json")).unwrap();
-        assert_eq!(column(&report["properties"], "verdict"), ["proved", "unknown"]);
-        assert_says(&report["properties"][1]["reason"], "interrupted");
+        assert_eq!(column(&report["properties"], "verdict"), ["proved", "unknown", "unknown"]);
+        (1..=2).for_each(|at| assert_says(&report["properties"][at]["reason"], "interrupted"));
         assert_eq!(repo.listing("cache").len(), 1, "only the proof is kept");
         assert!(repo.listing("tmp").is_empty());
         repo.refuses("--baseline out.json", "no baseline");

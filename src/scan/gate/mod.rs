@@ -103,8 +103,10 @@ fn change(was: Option<Verdict>, now: Verdict, level: FailOn) -> Option<Change> {
 /// A proof in a file that can no longer be read was lost, not deleted.
 fn note_proofs_in_failed_files(report: &mut Report, old: &Report, vanished: &[Property]) -> bool {
     let newly_failed = &failed_files(report) - &failed_files(old);
-    let is_source = |file: &str| old.files.iter().any(|source| source.path == file);
-    let is_lost_with = |file: &&String| vanished.iter().any(|proof| proof.file == **file || !is_source(&proof.file));
+    let sources: FxHashSet<_> = old.files.iter().map(|source| &source.path).collect();
+    let homes: FxHashSet<_> = vanished.iter().map(|proof| &proof.file).collect();
+    let some_were_in_headers = !homes.is_subset(&sources);
+    let is_lost_with = |file: &&String| some_were_in_headers || homes.contains(file);
     let notice =
         |file| Notice::Other { text: format!("{file} can no longer be read, so proofs of the baseline are lost") };
     let before = report.notices.len();
