@@ -8,7 +8,7 @@ use crate::counts::{Counts, Group};
 use crate::draw::{Case, draw};
 use crate::judge::{contradiction, fault};
 use crate::print::print;
-use crate::program::Question;
+use crate::program::{Question, Theme};
 use crate::shrink::shrink;
 
 /// A program gets this many times as long while it is shrunk, so that a fault does not come and go with the clock.
@@ -16,6 +16,7 @@ const PATIENCE: f64 = 4.0;
 
 pub struct Batch<'a> {
     pub seeds: Range<u64>,
+    pub theme: Option<Theme>,
     pub question: Question,
     pub setting: &'a str,
     /// For each entry.
@@ -27,7 +28,7 @@ pub struct Batch<'a> {
 impl Batch<'_> {
     /// Gives the first disagreement: what is wrong, with which flags, and the program as C.
     pub fn run(&self, counts: &Mutex<Counts>) -> Option<String> {
-        let cases: Vec<_> = self.seeds.clone().map(|seed| draw(seed, self.question)).collect();
+        let cases: Vec<_> = self.seeds.clone().map(|seed| draw(seed, self.theme, self.question)).collect();
         let faults = self.faults(&cases.iter().collect::<Vec<_>>(), self.seconds, counts);
         let fault_alone = |case: &Case| self.faults(&[case], PATIENCE * self.seconds, &Mutex::default()).remove(0);
         let wrong =

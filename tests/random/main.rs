@@ -13,6 +13,7 @@ mod explore;
 mod judge;
 mod print;
 mod program;
+mod schedule;
 mod shrink;
 mod types;
 
@@ -23,41 +24,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ask::{Verdict, Way};
 use batch::Batch;
 use counts::{Counts, Group};
-use fastrand::Rng;
 use program::Question;
 use rayon::prelude::*;
-
-/// Each with its share of the batches. `runs` and `unrolling` settle most small programs before any other accelerator
-/// has had a turn, and `guesses` comes before the other invariants, so most batches do without them.
-const SETTINGS: [(&str, usize); 20] = [
-    ("--mode auto", 6),
-    ("--without runs", 5),
-    ("--without runs,unrolling", 8),
-    ("--without runs,unrolling --data-model ilp32", 2),
-    ("--without runs,unrolling --max-k 1", 2),
-    ("--without runs,unrolling,words", 1),
-    ("--without runs,unrolling,guesses", 2),
-    ("--without runs,unrolling,guesses,arrays,phases", 1),
-    ("--without runs --solver splr", 1),
-    ("--data-model ilp32", 1),
-    ("--mode kiki", 1),
-    ("--mode kiki --domain intervals --solver splr", 1),
-    ("--mode kiki --domain zones", 1),
-    ("--mode kiki --domain octagons --data-model ilp32", 1),
-    ("--mode bmc", 1),
-    ("--mode k-induction", 2),
-    ("--mode portfolio", 1),
-    ("--mode ai --domain intervals", 1),
-    ("--mode ai --domain zones", 1),
-    ("--mode ai --domain octagons", 1),
-];
+use schedule::{SETTINGS, SIZE, Schedule};
 
 /// Runs the batches, of which none may disagree. So that they end without the clock's help, k is bounded.
 fn run_slice(size: u64, batches: Vec<(&str, Question, Option<Way>)>) -> Counts {
     let counts = Mutex::default();
     let run = |(index, (setting, question, again)): (usize, (&str, Question, Option<Way>))| {
-        let (first, setting) = (index as u64 * size, &format!("--max-k 4 {setting}"));
-        Batch { seeds: first..first + size, question, setting, seconds: 0.5, again }.run(&counts)
+        let (first, setting) = (index as u64 * size, &format!("{setting} --max-k 3"));
+        Batch { seeds: first..first + size, theme: None, question, setting, seconds: 0.5, again }.run(&counts)
     };
     let disagreements: Vec<_> = batches.into_par_iter().enumerate().filter_map(run).collect();
     assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
@@ -89,22 +65,19 @@ fn variable<T: FromStr>(name: &str) -> Option<T> {
 #[ignore = "runs for as long as KIKI_PROGRAMS asks"]
 #[expect(clippy::print_stdout, reason = "a campaign reports as it goes")]
 fn campaign() {
-    const SIZE: u64 = 48;
-    let first = variable::<u64>("KIKI_SEED").unwrap_or(1) * 1_000_000_000;
+    let schedule = Schedule {
+        seed: variable("KIKI_SEED").unwrap_or(1),
+        seconds: variable("KIKI_TIMEOUT").unwrap_or(0.012),
+        setting: variable("KIKI_FLAGS"),
+        theme: variable("KIKI_THEME"),
+    };
     let batches = variable::<u64>("KIKI_PROGRAMS").unwrap_or(1000).div_ceil(SIZE);
-    let (seconds, most) = (variable("KIKI_TIMEOUT").unwrap_or(0.03), variable("KIKI_DISAGREEMENTS").unwrap_or(20));
-    let fixed = variable::<String>("KIKI_FLAGS");
-    let settings: Vec<_> = SETTINGS.iter().flat_map(|(setting, share)| vec![*setting; *share]).collect();
+    let most = variable("KIKI_DISAGREEMENTS").unwrap_or(20);
 
     let (counts, disagreements) = (Mutex::default(), AtomicU64::new(0));
     let goes_on = |_: &u64| disagreements.load(Ordering::Relaxed) < most;
     (0..batches).take_while(goes_on).par_bridge().for_each(|index| {
-        let seeds = first + index * SIZE..first + (index + 1) * SIZE;
-        let mut rng = Rng::with_seed(seeds.start);
-        let question = Question { is_checked: rng.u8(..4) == 0, is_library: rng.u8(..8) == 0 };
-        let setting = fixed.as_deref().or(rng.choice(&settings).copied()).expect("there are settings");
-        let again = (index % 12 == 11).then(|| Way::OTHERS[(index / 12) as usize % Way::OTHERS.len()]);
-        if let Some(disagreement) = (Batch { seeds, question, setting, seconds, again }).run(&counts) {
+        if let Some(disagreement) = schedule.batch(index).run(&counts) {
             println!("{disagreement}");
             disagreements.fetch_add(1, Ordering::Relaxed);
         }

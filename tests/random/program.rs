@@ -203,6 +203,15 @@ pub enum Theme {
     Unseen,
 }
 
+impl Theme {
+    /// Those whose proofs need invariants of their own kind.
+    pub const ARITHMETIC: [Self; 5] = [Self::Arrays, Self::Counters, Self::Phases, Self::Polynomials, Self::Recursion];
+
+    pub fn is_arithmetic(self) -> bool {
+        Self::ARITHMETIC.contains(&self)
+    }
+}
+
 /// What kiki is asked about a program.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Question {

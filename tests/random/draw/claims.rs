@@ -25,15 +25,21 @@ fn claim(term: Expression, ty: Type, values: &BTreeSet<i128>, rng: &mut Rng) -> 
     let (least, greatest) = (*values.first().unwrap(), *values.last().unwrap());
     let error = i128::from(rng.u8(..3) == 0);
     let absent = values.iter().map(|value| value + 1).find(|next| !values.contains(next)).unwrap();
+    // With two values it is an identity that something rare upsets.
+    let is_identity = values.len() == 2 || (values.len() == 1 && error == 0);
     match rng.u8(..7) {
+        0..4 if is_identity && values.contains(&0) => is_zero(term, ty),
         0..5 if least == greatest && error == 0 => binary(Operator::Equal, term, constant(least)),
-        // An identity that something rare upsets.
-        0..3 if values.len() == 2 && error == 1 => {
-            binary(Operator::Equal, term, constant(*rng.choice(values).unwrap()))
-        }
         0 | 3 | 5 => binary(Operator::AtMost, term, constant(greatest - error)),
         1 | 4 => binary(Operator::AtMost, constant(least + error), term),
         _ if error == 0 => binary(Operator::Unequal, term, constant(absent)),
         _ => binary(Operator::Unequal, term, constant(*rng.choice(values).unwrap())),
+    }
+}
+
+fn is_zero(term: Expression, ty: Type) -> Expression {
+    match term {
+        Expression::Binary(Operator::Subtract, a, b) => Expression::Binary(Operator::Equal, a, b),
+        other => binary(Operator::Equal, other, Expression::Constant(ty, 0)),
     }
 }

@@ -8,11 +8,10 @@ use crate::types::Type;
 
 impl Drawer {
     pub(super) fn new(mut rng: Rng, theme: Theme, question: Question) -> Self {
-        let is_arithmetic =
-            matches!(theme, Theme::Arrays | Theme::Counters | Theme::Phases | Theme::Polynomials | Theme::Recursion);
+        let is_arithmetic = theme.is_arithmetic();
         let is_uniform = if is_arithmetic { rng.u8(..5) != 0 } else { rng.bool() };
-        let element = match is_arithmetic && rng.u8(..4) != 0 {
-            true => Type::integer([16, 32, 32, 32, 64][rng.usize(..5)], rng.bool()),
+        let element = match is_arithmetic && rng.u8(..6) != 0 {
+            true => Type::integer([16, 32, 32, 32, 32, 64][rng.usize(..6)], rng.bool()),
             false => any_type(&mut rng),
         };
         let fields = [element, any_type(&mut rng), Type::integer(rng.u32(2..6), false), Type::POINTER];
@@ -86,7 +85,7 @@ impl Drawer {
         match self.program.theme {
             Theme::Arrays => {
                 let length = self.pick(&[6, 12, 30, 70, 100, 200]);
-                (0..self.rng.usize(1..3)).for_each(|_| self.declare_array(owner, length));
+                (0..self.pick(&[1, 1, 1, 2])).for_each(|_| self.declare_array(owner, length));
             }
             Theme::Bytes => _ = self.declare(Kind::Union, owner, vec![0x0180_ff02]),
             Theme::Floats => {
@@ -124,7 +123,8 @@ impl Drawer {
     }
 
     fn declare_array(&mut self, owner: Option<FunctionId>, length: usize) {
-        let initial = (0..length).map(|index| if index < 8 { self.rng.i128(0..2) } else { 0 }).collect();
+        let given = if self.program.theme == Theme::Arrays { 0 } else { 8 };
+        let initial = (0..length).map(|index| if index < given { self.rng.i128(0..2) } else { 0 }).collect();
         let (array, pointers) = (self.declare(Kind::Array(length), owner, initial), self.rng.usize(..3));
         self.declare_pointers(Kind::Pointer, array, pointers);
     }

@@ -108,17 +108,18 @@ impl Drawer {
         let (first, last) = (arrays[0], arrays[arrays.len() - 1]);
         let length = self.program.variables[first].initial.len() as i128;
         let at = |array| element(array, read(counter));
-        let content = match self.rng.u8(..5) {
-            0 => int(self.number()),
-            1 => read(seed),
-            2 => binary(Remainder, read(counter), int(self.rng.i128(2..9))),
+        let content = match self.rng.u8(..8) {
+            0..=3 => int(self.rng.i128(1..100)),
+            4 => read(seed),
+            5 => read(counter),
+            6 => binary(Remainder, read(counter), int(self.rng.i128(2..9))),
             _ => binary(Add, times(int(self.rng.i128(1..3)), counter), int(self.rng.i128(0..3))),
         };
         let mut body = vec![self.assign(at(first), content.clone())];
         let rare = binary(Equal, read(counter), int(self.rng.i128(0..length)));
         self.disturb(&mut body, rare, seed, &context.in_loop(&[counter, bound]));
         let mut statements = self.sweep(length, counter, body);
-        match (self.rng.u8(..4), self.visible(|kind| kind == Kind::Pointer)) {
+        match (self.rng.u8(..8), self.visible(|kind| kind == Kind::Pointer)) {
             (0, Some(pointer)) => {
                 let value = self.expression(0);
                 let next = Expression::Address(element(pointer, int(1)));
@@ -132,13 +133,13 @@ impl Drawer {
             }
             _ => {}
         }
-        if first != last || self.one_in(4) {
+        if first != last || self.one_in(8) {
             let copied = binary(Add, Expression::Read(at(first)), int(self.rng.i128(0..2)));
             let body = vec![self.assign(at(last), copied)];
             statements.extend(self.sweep(length, counter, body));
         }
         let seen = Expression::Read(at(last));
-        let term = if self.rng.bool() { seen } else { binary(Subtract, seen, content) };
+        let term = if self.one_in(3) { seen } else { binary(Subtract, seen, content) };
         let body = vec![self.probe_of(term)];
         statements.extend(self.sweep(length, counter, body));
         statements
@@ -147,9 +148,9 @@ impl Drawer {
     /// A loop over the indices below `length`, in either direction, that may miss some.
     fn sweep(&mut self, length: i128, counter: Variable, body: Vec<Statement>) -> Vec<Statement> {
         let (start, test, stride) = match self.rng.u8(..12) {
-            0 | 1 => (length - 1, binary(Less, int(0), read(counter)), -1),
-            2 => (1, binary(Less, read(counter), int(length)), 1),
-            3 => (0, binary(Less, read(counter), int(length - 1)), self.pick(&[1, 2])),
+            0 => (length - 1, binary(Less, int(0), read(counter)), -1),
+            1 => (1, binary(Less, read(counter), int(length)), 1),
+            2 => (0, binary(Less, read(counter), int(length - 1)), self.pick(&[1, 2])),
             _ => (0, binary(Less, read(counter), int(length)), 1),
         };
         let step = self.increase(counter, int(stride));

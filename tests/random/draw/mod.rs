@@ -8,6 +8,8 @@ mod expressions;
 mod loops;
 mod statements;
 
+use std::str::FromStr;
+
 use fastrand::Rng;
 
 use crate::explore::{Truth, explore};
@@ -33,6 +35,14 @@ const THEMES: [Theme; 16] = [
     Theme::Unseen,
 ];
 
+impl FromStr for Theme {
+    type Err = ();
+
+    fn from_str(name: &str) -> Result<Self, ()> {
+        THEMES.into_iter().find(|theme| format!("{theme:?}") == name).ok_or(())
+    }
+}
+
 /// A program, and what is true of it.
 #[derive(Clone)]
 pub struct Case {
@@ -46,10 +56,10 @@ impl Case {
     }
 }
 
-/// A program that reaches most of its assertions.
-pub fn draw(seed: u64, question: Question) -> Case {
+/// A program that reaches most of its assertions. Without a theme, its seed picks one.
+pub fn draw(seed: u64, theme: Option<Theme>, question: Question) -> Case {
     let mut rng = Rng::with_seed(seed);
-    let theme = THEMES[seed as usize % THEMES.len()];
+    let theme = theme.unwrap_or(THEMES[seed as usize % THEMES.len()]);
     loop {
         let mut program = Drawer::new(rng.fork(), theme, question).program();
         let mut probes = 0;
@@ -121,6 +131,9 @@ impl Drawer {
         let mut body = self.inputs();
         if self.program.theme == Theme::Plain {
             body.extend(self.statements(2..=5, context));
+        } else if self.program.theme.is_arithmetic() && !self.one_in(3) {
+            // The accelerators for these loops get their turn late, and only in time if there is little else.
+            return self.centrepiece(context);
         } else {
             body.extend(self.statements(0..=1, &context.deeper()));
             body.extend(self.centrepiece(context));
