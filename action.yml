@@ -78,7 +78,9 @@ runs:
     - id: build
       name: Name the build
       shell: bash
-      run: echo "name=$(bash "$GITHUB_ACTION_PATH/.github/action/build-name.sh")" >> "$GITHUB_OUTPUT"
+      run: |
+        name=$(bash "$GITHUB_ACTION_PATH/.github/action/build-name.sh")
+        echo "name=$name" >> "$GITHUB_OUTPUT"
 
     - id: restore
       name: Restore kiki
@@ -139,10 +141,13 @@ runs:
         path: ${{ runner.temp }}/kiki/cache
         key: results-${{ steps.build.outputs.name }}-${{ inputs.category }}-${{ inputs.shard }}-${{ github.sha }}
 
-    # Uploading part of a scan would close the alerts that it lacks.
+    # Uploading part of a scan would close the alerts that it lacks. A merge queue's branch shows no alerts, and may
+    # be gone before the upload ends.
     - id: upload
       name: Upload SARIF
-      if: inputs.upload == 'true' && steps.scan.outputs.whole == 'true'
+      if: >-
+        inputs.upload == 'true' && steps.scan.outputs.whole == 'true' &&
+        github.event_name != 'merge_group' && !startsWith(github.ref, 'refs/heads/gh-readonly-queue/')
       continue-on-error: true
       uses: github/codeql-action/upload-sarif@v4
       with:
@@ -154,7 +159,7 @@ runs:
       shell: bash
       run: |
         echo "::warning title=kiki::The SARIF upload failed, which does not affect the gate." \
-          "Enable code scanning and grant 'security-events: write', or set 'upload: false'."
+          "Enable code scanning and grant 'security-events: write' and 'actions: read', or set 'upload: false'."
 
     - name: Gate
       shell: bash

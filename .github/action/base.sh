@@ -18,6 +18,13 @@ base_of_event() {
   esac
 }
 
+# A depth would make a whole clone shallow for the steps that follow.
+fetch() {
+  local options=(--quiet --no-tags)
+  if [ "$(git rev-parse --is-shallow-repository)" = true ]; then options+=(--depth=1); fi
+  git fetch "${options[@]}" origin --end-of-options "$1"
+}
+
 case $1 in
   auto) base=$(base_of_event) ;;
   none) base= ;;
@@ -25,7 +32,7 @@ case $1 in
 esac
 
 if [ -n "$base" ] && ! git rev-parse --quiet --verify --end-of-options "$base^{commit}" > /dev/null &&
-  git fetch --quiet --no-tags --depth=1 origin --end-of-options "${base#origin/}"; then
+  fetch "${base#origin/}"; then
   base=$(git rev-parse FETCH_HEAD)
 fi
 echo "$base"

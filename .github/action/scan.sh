@@ -7,6 +7,10 @@ mkdir -p "$folder/cache"
 reports=$(mktemp -d "$folder/reports.XXXXXX")
 command=("${INPUT_BINARY:-$folder/bin/kiki}")
 
+# In a container, the workspace belongs to another user, and git refuses it unless it is named as safe.
+settings=${GIT_CONFIG_COUNT:-0}
+export "GIT_CONFIG_KEY_$settings=safe.directory" "GIT_CONFIG_VALUE_$settings=$PWD" GIT_CONFIG_COUNT=$((settings + 1))
+
 option() {
   if [ -n "$2" ]; then command+=("$1=$2"); fi
 }
