@@ -14,6 +14,9 @@ const LINKING: &str = if cfg!(target_os = "macos") {
     "-Wl,-z,muldefs,--gc-sections,--unresolved-symbols=ignore-in-object-files"
 };
 
+/// What an assertion macro with the parameters `(c,...)` stands for.
+const CHECK: &str = "__kiki_assert((c),#c)";
+
 pub fn command(recipe: &Recipe, kind: PropertyKind, folder: &Path, name: &str) -> String {
     let folder = std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned());
     let inside = |path: &str| folder.join(path).to_string_lossy().into_owned();
@@ -21,15 +24,40 @@ pub fn command(recipe: &Recipe, kind: PropertyKind, folder: &Path, name: &str) -
     if recipe.entry.is_static {
         sources[0] = inside(&program::wrapper_path(name));
     }
+    // They come from `kiki.toml`, and go into a script for sed.
+    let macros: Vec<_> =
+        recipe.build.assert_macros.iter().filter(|name| program::is_identifier(name)).cloned().collect();
+    let flags: Vec<_> = [format!("-I{}", inside("support")), "-include".to_owned(), inside("support/intrinsics.h")]
+        .into_iter()
+        .chain(recipe.build.flags.iter().cloned())
+        .chain(macros.iter().map(|name| format!("-D{name}(c,...)={CHECK}")))
+        .chain([format!("-Dmain={}", program::SCANNED_MAIN)])
+        .collect();
+    let mut steps = Vec::new();
+    for (number, source) in sources.iter_mut().enumerate().filter(|_| !macros.is_empty()) {
+        let copy = inside(&format!("support/{name}_{number}.c"));
+        steps.push(copy_with_checks(source, &flags, &macros, &copy));
+        *source = copy;
+    }
     sources.extend(recipe.reads_the_world.then(|| inside("support/library.c")));
     let words = (["cc", "-g", "-o", &inside(name), &inside(&format!("{name}.c"))].map(str::to_owned).into_iter())
         .chain(sources)
-        .chain([format!("-I{}", inside("support")), "-include".to_owned(), inside("support/intrinsics.h")])
-        .chain(recipe.build.flags.iter().cloned())
-        .chain(recipe.build.assert_macros.iter().map(|name| format!("-D{name}(c,...)=__kiki_assert((c),#c)")))
-        .chain([format!("-Dmain={}", program::SCANNED_MAIN)])
+        .chain(flags)
         .chain(detection(kind).iter().chain(&TOLERANCE).chain(&[LINKING, "-lm"]).map(|flag| (*flag).to_owned()));
-    format!("{} && {}", words.map(|word| quote(&word)).collect::<Vec<_>>().join(" "), quote(&inside(name)))
+    steps.extend([line(words), quote(&inside(name))]);
+    steps.join(" && ")
+}
+
+/// Copies `source` with its headers in it, so that the project's own definitions of `macros` can be replaced.
+fn copy_with_checks(source: &str, flags: &[String], macros: &[String], copy: &str) -> String {
+    let edit = |name| format!("s/^#define {name}[( ].*/#define {name}(c,...) {CHECK}/;/^#undef {name}$/d;");
+    let expand =
+        ["cc", "-E", "-w", "-fdirectives-only", source].map(str::to_owned).into_iter().chain(flags.iter().cloned());
+    format!("{} | sed {} > {}", line(expand), quote(&macros.iter().map(edit).collect::<String>()), quote(copy))
+}
+
+fn line(words: impl Iterator<Item = String>) -> String {
+    words.map(|word| quote(&word)).collect::<Vec<_>>().join(" ")
 }
 
 /// What makes the compiled program stop at a failure of this kind. Elsewhere integers wrap, as they do in kiki.

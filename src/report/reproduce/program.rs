@@ -17,12 +17,9 @@ pub fn source(property: &Property, recipe: &Recipe, command: &str) -> String {
 fn preface(property: &Property, recipe: &Recipe, command: &str) -> String {
     let claim = format!("{}:{}: {}", property.file, property.line, wording::headline(property));
     let mut text = format!("/* {}\n *\n * $ {}\n", comment(&claim), wording::harmless(command));
-    let macros = recipe.build.assert_macros.iter().map(|name| {
-        format!("The command defines {name} to check. Where the project defines it again, make that one check.")
-    });
     let functions = (recipe.build.error_functions.iter())
         .map(|name| format!("A call of {name} is a failure. If the project defines it, stop there in a debugger."));
-    let gaps: Vec<_> = macros.chain(functions).chain(recipe.gaps.iter().cloned()).collect();
+    let gaps: Vec<_> = functions.chain(recipe.gaps.iter().cloned()).collect();
     if !gaps.is_empty() {
         text += " *\n * This program may not fail as kiki's run does:\n";
         text.extend(gaps.iter().take(GAPS).map(|gap| format!(" * - {}\n", comment(gap))));
@@ -110,7 +107,7 @@ pub fn wrapper(recipe: &Recipe) -> String {
     format!("#include \"{file}\"\n\nvoid *const kiki_entry = (void *){};\n", recipe.entry.name)
 }
 
-fn is_identifier(name: &str) -> bool {
+pub fn is_identifier(name: &str) -> bool {
     name.starts_with(|first: char| !first.is_ascii_digit())
         && name.chars().all(|letter| letter.is_alphanumeric() || matches!(letter, '_' | '$'))
 }
