@@ -18,7 +18,7 @@ pub fn render(report: &Report) -> String {
     page += &open(if report.baseline.is_some() { "What got worse" } else { "What fails the gate" }, &table(&urgent));
     page += &changes(report);
 
-    let files = report.failed_files().map(|(path, error)| wording::failed_file(path, error));
+    let files = wording::failed_files(report, wording::FILES_IN_A_SENTENCE);
     let unchecked: Vec<_> = wording::caveats(report).into_iter().chain(files).collect();
     page += &open("Not checked", &rows(&unchecked, |line| format!("- {}\n", prose(line))));
 

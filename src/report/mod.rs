@@ -17,6 +17,7 @@ mod wording;
 use clap::ValueEnum;
 pub use model::Report;
 pub use reproduce::{Build, Recipe, reproductions};
+pub use wording::included_from;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub enum Format {

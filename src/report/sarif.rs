@@ -31,7 +31,7 @@ pub fn render(report: &Report) -> String {
     let findings = report.worst_first(Property::is_alert);
     let results = results(&findings);
     let invocation = Invocation::builder()
-        .execution_successful(!report.notices.contains(&Notice::Interrupted))
+        .execution_successful(is_successful(report))
         .tool_execution_notifications(notifications(report, findings.len() - results.len()))
         .build();
     let driver = ToolComponent::builder()
@@ -46,6 +46,11 @@ pub fn render(report: &Report) -> String {
         .results(results)
         .build();
     json::pretty(&Sarif::builder().schema(SCHEMA).version("2.1.0").runs(vec![run]).build())
+}
+
+fn is_successful(report: &Report) -> bool {
+    let nothing_was_read = !report.files.is_empty() && report.failed_files().count() == report.files.len();
+    !nothing_was_read && !report.notices.contains(&Notice::Interrupted)
 }
 
 /// Bytes that may still be written.
@@ -105,9 +110,11 @@ fn notifications(report: &Report, alerts_left_out: usize) -> Vec<Notification> {
     let caveats = wording::caveats(report);
     let unknown = report.worst_first(|property| property.verdict == Verdict::Unknown);
     let total = report.failed_files().count() + caveats.len() + unknown.len();
+    // In SARIF, one notification of the level "error" says that the whole run failed.
+    let of_failed_file = if is_successful(report) { "warning" } else { "error" };
     let mut room = Room(NOTIFICATION_BYTES);
     let mut notes: Vec<_> = (report.failed_files())
-        .map(|(path, error)| note("error", error, Some(location(path, 1, (1, 2)))))
+        .map(|(path, error)| note(of_failed_file, error, Some(location(path, 1, (1, 2)))))
         .chain(caveats.iter().map(|caveat| note("warning", caveat, None)))
         .chain(unknown.iter().map(|property| note("note", &wording::message(property), Some(place(property)))))
         .take_while(|note| room.takes(note))

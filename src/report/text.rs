@@ -187,9 +187,9 @@ impl Page {
     }
 
     fn summary(&mut self, report: &Report) {
-        let failed: Vec<_> = report.failed_files().collect();
-        self.list(&failed, "files that failed", |page, (path, error)| {
-            page.line(&[(RED, "not checked"), (PLAIN, ": "), (PLAIN, &wording::failed_file(path, error))]);
+        let failed = wording::failed_files(report, self.limit(wording::FILES_IN_A_SENTENCE));
+        self.list(&failed, "errors", |page, failure| {
+            page.line(&[(RED, "not checked"), (PLAIN, ": "), (PLAIN, failure)]);
         });
         self.list(&wording::caveats(report), "notes", |page, caveat| {
             page.line(&[(YELLOW, "note"), (PLAIN, ": "), (PLAIN, caveat)]);

@@ -1,11 +1,15 @@
 //! The sentences that every format shares. They are plain text: a renderer still has to escape them.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use super::model::{Call, Change, Failure, Notice, Proof, Property, Report, Verdict};
 use super::rules::rule;
 use crate::ir::PropertyKind;
 
 const CODE_LENGTH: usize = 160;
 const INPUTS_IN_A_SENTENCE: usize = 6;
+pub const FILES_IN_A_SENTENCE: usize = 3;
 
 /// Spells out the characters that could move a cursor, start a line or reorder what is shown.
 pub fn harmless(text: &str) -> String {
@@ -146,9 +150,25 @@ fn notice(notice: &Notice) -> String {
     }
 }
 
-/// The error, which may lie in a header, and the file that it costs.
-pub fn failed_file(path: &str, error: &str) -> String {
-    if error.starts_with(&format!("{path}:")) { error.to_owned() } else { format!("{path}: {error}") }
+/// One line for each error, the costliest first. One in a header names the files that it costs, or `limit` of them.
+pub fn failed_files(report: &Report, limit: usize) -> Vec<String> {
+    let mut by_error: BTreeMap<String, Vec<&str>> = BTreeMap::new();
+    for (path, error) in report.failed_files() {
+        by_error.entry(error.replace(&included_from(path), "")).or_default().push(path);
+    }
+    let mut groups: Vec<_> = by_error.into_iter().collect();
+    groups.sort_by_key(|(_, paths)| (Reverse(paths.len()), paths[0]));
+    let line = |(error, paths): (String, Vec<&str>)| match paths[..] {
+        [path] if error.starts_with(&format!("{path}:")) => error,
+        _ if paths.len() > limit => format!("{} and {} more: {error}", paths[..limit].join(", "), paths.len() - limit),
+        _ => format!("{}: {error}", paths.join(", ")),
+    };
+    groups.into_iter().map(line).collect()
+}
+
+/// What an error in a header says of the file that it costs.
+pub fn included_from(path: &str) -> String {
+    format!(" (included from {path})")
 }
 
 /// All that narrows the report, but for failed files.
@@ -212,7 +232,11 @@ pub fn next_steps(report: &Report) -> Vec<&'static str> {
              code too, or accept it with a `// kiki: ignore` comment and a reason.",
         ),
         (counts.out_of_budget > 0, "Where the budget ran out, a larger --timeout may settle it."),
-        (counts.failed_files > 0, "Files that failed were not checked: mend the cause, or skip them with --exclude."),
+        (
+            counts.failed_files > 0,
+            "Files that failed were not checked: mend the cause, or skip them with --exclude. If the build generates \
+             headers or compile_commands.json, run that step first.",
+        ),
     ];
     steps.into_iter().filter_map(|(applies, step)| applies.then_some(step)).collect()
 }

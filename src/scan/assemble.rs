@@ -37,7 +37,7 @@ impl Scan<'_> {
         files.sort_by(|a, b| a.path.cmp(&b.path));
 
         let mut notices = self.silent_macros(workspace);
-        notices.extend(plan.ids.is_empty().then_some(Notice::NoProperty));
+        notices.extend((plan.ids.is_empty() && !workspace.modules.is_empty()).then_some(Notice::NoProperty));
         notices.extend(self.control.was_interrupted().then_some(Notice::Interrupted));
         let shard = self.request.share.map(|share| self.shard(share, workspace, &files));
         Report { schema_version: SCHEMA_VERSION, passed: false, files, properties, notices, baseline: None, shard }

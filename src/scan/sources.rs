@@ -15,6 +15,7 @@ use super::workers::contain;
 use super::{Scan, reasons};
 use crate::deadline::Deadline;
 use crate::frontend::{self, Diagnostic, Options, Preprocessed};
+use crate::report::included_from;
 
 /// For one stage of one file.
 const FRONT_END_LIMIT: Duration = Duration::from_secs(60);
@@ -92,7 +93,7 @@ impl Scan<'_> {
         let name = self.project.name(path);
         let place = self.project.name(&error.file);
         if place != name {
-            error.cause = format!("{} (included from {name})", error.cause);
+            error.cause += &included_from(&name);
         }
         error.file = place.into();
         let text = read_text(path).unwrap_or_default();

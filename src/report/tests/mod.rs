@@ -6,7 +6,7 @@ mod schema;
 use samples::{HOSTILE, crowded, filled_with, full, violation};
 use serde_json::{Value, json};
 
-use super::model::{Change, Notice, Property};
+use super::model::{Change, File, FileStatus, Notice, Property};
 use super::{Format, Report, Style, render};
 
 const HEADLINE: &str =
@@ -67,7 +67,7 @@ fn sarif_has_only_alerts_as_results() {
     let run = sarif_run(&full());
     let levels = |list: &Value| Value::from_iter(list.as_array().unwrap().iter().map(|item| item["level"].clone()));
     assert_eq!(levels(&run["results"]), json!(["error", "warning"]));
-    assert_eq!(levels(&run["invocations"][0]["toolExecutionNotifications"]), json!(["error", "warning", "note"]));
+    assert_eq!(levels(&run["invocations"][0]["toolExecutionNotifications"]), json!(["warning", "warning", "note"]));
 
     let alert = &run["results"][0];
     assert!(alert["message"]["text"].as_str().unwrap().starts_with(HEADLINE));
@@ -163,6 +163,32 @@ fn an_old_finding_is_only_a_notice() {
     let output = plain(&report, Format::Github);
     assert!(output.contains("::notice file=src/math.c,line=6,") && !output.contains("::error"));
     assert_eq!(sarif_run(&report)["results"][0]["level"], "error", "leaving it out would close its alert");
+}
+
+fn failed_for_one_cause(paths: &[&str]) -> Report {
+    let failed = |path: &&str| File {
+        path: (*path).to_owned(),
+        status: FileStatus::Failed { error: format!("app.h:2: version.h not found (included from {path}); add -I") },
+    };
+    Report { files: paths.iter().map(failed).collect(), properties: vec![], notices: vec![], ..full() }
+}
+
+#[test]
+fn a_run_that_read_no_file_is_no_success() {
+    let invocation = &parsed(&failed_for_one_cause(&["a.c"]), Format::Sarif)["runs"][0]["invocations"][0];
+    assert_eq!(invocation["executionSuccessful"], false);
+    assert_eq!(invocation["toolExecutionNotifications"][0]["level"], "error");
+}
+
+#[test]
+fn files_that_fail_for_one_cause_share_a_line() {
+    let text = |paths, verbose| render(&failed_for_one_cause(paths), Format::Text, Style { colour: false, verbose });
+    let many = ["a.c", "b.c", "c.c", "d.c", "e.c"];
+    assert!(text(&many[..1], false).contains("not checked: a.c: app.h:2: version.h not found; add -I\n"));
+    assert!(
+        text(&many, false).contains("not checked: a.c, b.c, c.c and 2 more: app.h:2: version.h not found; add -I\n")
+    );
+    assert!(text(&many, true).contains("not checked: a.c, b.c, c.c, d.c, e.c: app.h:2"));
 }
 
 #[test]
