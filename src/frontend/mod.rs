@@ -22,7 +22,7 @@ pub use preprocess::{
 };
 
 use crate::deadline::Deadline;
-use crate::ir::{FunctionId, Location, Program};
+use crate::ir::{FunctionId, GlobalId, Location, Program};
 
 /// One file. What it only declares is an unseen function, or a global with no initial content.
 pub struct Unit {
@@ -32,6 +32,8 @@ pub struct Unit {
     /// In the order in which they run.
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,
+    /// The external names that stand for another global.
+    pub aliases: Vec<(Arc<str>, GlobalId)>,
     /// Macros that look like assertions and expand to nothing.
     pub silent_macros: Vec<(String, Location)>,
     /// The functions that it takes to be the C library's in a way that no linker can undo.
@@ -56,12 +58,17 @@ pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> R
         checked.weaken(name, target.as_deref());
     }
     let file = &checked.file;
-    let program = lower::program(file, &selection, source.files(), options, deadline)?;
+    let mut program = lower::program(file, &selection, source.files(), options, deadline)?;
+    let aliases: Vec<_> = file.external_aliases().collect();
+    for (_, target) in &aliases {
+        program.globals[*target].is_public = true;
+    }
     Ok(Unit {
         program,
         own_functions: file.functions.ids().filter(|id| file.functions[*id].is_own).collect(),
         constructors: hooks::constructors(file),
         destructors: hooks::destructors(file),
+        aliases,
         silent_macros: source.silent_macros(),
         presumed_names: checked.presumed_names.iter().cloned().collect(),
     })

@@ -202,3 +202,12 @@ fn a_program_may_supply_a_library_function_to_other_files() {
     ]);
     assert_eq!(repo.verdicts("--entry main"), ["violated"]);
 }
+
+#[test]
+fn an_alias_is_the_same_object_in_other_files() {
+    let repo = project(&[
+        ("lib.c", "static int n; extern int count __attribute__((alias(\"n\"))); int level(void) { return n; }"),
+        ("main.c", "extern int count; int level(void); int main(void) { count = 1; assert(level() == 1); }"),
+    ]);
+    assert_eq!(repo.verdicts(""), ["proved"]);
+}

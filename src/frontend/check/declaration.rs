@@ -12,7 +12,7 @@ use super::specifiers::{Specifiers, StorageClass};
 use super::{Checked, Checker, Unit, invalid, unsupported};
 use crate::frontend::survey::{Survey, name_of};
 use crate::frontend::syntax::dialect::user_name;
-use crate::frontend::tree::{Content, Definition, Expr, Function, Global, LocalId, Part, Stmt};
+use crate::frontend::tree::{Content, Definition, Expr, Form, Function, Global, LocalId, Part, Primitive, Stmt};
 use crate::frontend::types::{Kind, Length, Signature, Type};
 use crate::ir::{FunctionId, GlobalId, Initial, Linkage, Location, Symbol};
 
@@ -38,8 +38,8 @@ impl Checker<'_, '_> {
             // Its enumerators might go on to be taken for outer names.
             return unsupported("a local type that cannot be read", gap.span);
         }
-        let line = self.parsed.location(gap.span).line;
-        let unreadable = Rc::new(self.unit.mentioning(&format!("the declaration on line {line}"), declared.names));
+        let Form::Primitive(Primitive::Unsupported(cause)) = &gap.form else { unreachable!("recovery gives a gap") };
+        let unreadable = Rc::new(self.unit.mentioning(&cause.construct, declared.names));
         for name in declaration.node.declarators.iter().filter_map(|it| name_of(&it.node.declarator.node)) {
             self.unit.bind(name, Binding::Unreadable(Rc::clone(&unreadable)));
         }

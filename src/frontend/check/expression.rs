@@ -7,8 +7,8 @@ use super::build::{after, deref, node, number, statement};
 use super::scope::Binding;
 use super::{Checked, Checker, invalid, unsupported};
 use crate::frontend::tree::{Expr, Form, Operator, Part, Stmt};
-use crate::frontend::types::{Float, Integer, Kind, Member, Rank, Type};
-use crate::ir::Symbol;
+use crate::frontend::types::{Float, Integer, Kind, Member, Opaque, Rank, Type};
+use crate::ir::{Origin, Symbol};
 
 type Expression = Node<ast::Expression>;
 
@@ -194,6 +194,12 @@ impl Checker<'_, '_> {
                 Ok(self.convert(value, to.clone()))
             }
             (Kind::Record(_) | Kind::Opaque(_), _) if value.ty.is_compatible(to) => Ok(value),
+            (Kind::Opaque(Opaque::HALF_FLOAT), Kind::Integer(_) | Kind::Float(_))
+            | (Kind::Integer(_) | Kind::Float(_), Kind::Opaque(Opaque::HALF_FLOAT)) => {
+                let result =
+                    self.any_value(Origin::Guess, "a conversion of a `_Float16`", to.unqualified(), value.span)?;
+                Ok(after(vec![value], result))
+            }
             (Kind::Opaque(opaque), _) | (_, Kind::Opaque(opaque)) => unsupported(opaque.construct, value.span),
             (_, Kind::Record(record)) if record.is_union => self.cast_to_union(value, to),
             _ => invalid("a conversion between unrelated types", value.span),

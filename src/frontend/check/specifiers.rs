@@ -112,6 +112,12 @@ impl Checker<'_, '_> {
             Word::Bool => words.named = Some(Integer::BOOL.into()),
             Word::Float => words.named = Some(Float::Single.into()),
             Word::Double => words.named = Some(Float::Double.into()),
+            Word::TS18661Float(ast::TS18661FloatType {
+                format: ast::TS18661FloatFormat::BinaryInterchange,
+                width: 16,
+            }) => {
+                words.named = Some(Kind::Opaque(Opaque::HALF_FLOAT).into());
+            }
             Word::TS18661Float(float) => words.named = Some(self.interchange_float(float, word.span)?.into()),
             Word::Struct(record) => words.named = Some(self.record(record)?),
             Word::Enum(enumeration) => words.named = Some(self.enumeration(enumeration)?),
@@ -192,7 +198,7 @@ impl Checker<'_, '_> {
             (BinaryInterchange, 64) | (BinaryExtended, 32) => Float::Double,
             (BinaryExtended, 64) => Float::long_double(self.target),
             (BinaryInterchange, 128) => Float::Quad,
-            _ => return unsupported("a half-precision or decimal float", span),
+            _ => return unsupported("a half-precision constant or a decimal float", span),
         })
     }
 }

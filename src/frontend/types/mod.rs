@@ -1,15 +1,16 @@
 //! C's types. A type is a value; only a struct or union has an identity, which its [`Record`] carries.
 
+mod arithmetic;
 mod layout;
+mod record;
 
-use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::Arc;
 
+pub use arithmetic::{Float, Integer, Rank};
 pub use layout::{FieldRequest, Packing, biggest_alignment, lay_out};
+pub use record::{Layout, Member, Record, Slot};
 
 use super::tree::LocalId;
-use crate::ir::{Architecture, Target};
 
 #[derive(Clone)]
 pub struct Type {
@@ -41,43 +42,6 @@ pub struct Qualifiers {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Integer {
-    /// One for `_Bool`, and the width for a bit-field, whose type this is in GCC.
-    pub bits: u32,
-    pub signed: bool,
-    pub rank: Rank,
-    /// The number of the enumeration that it is, if any.
-    pub enumeration: Option<usize>,
-}
-
-/// Tells apart the integer types of one width.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rank {
-    Bool,
-    /// Of no standard type: a bit-field, or a step inside a builtin.
-    Exact,
-    PlainChar,
-    Char,
-    Short,
-    Int,
-    Long,
-    LongLong,
-    Int128,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Float {
-    Single,
-    Double,
-    /// `long double` where it is no wider than `double`.
-    LongDouble,
-    /// x87's format, which kiki does not model.
-    Extended,
-    /// IEEE's 128 bits, which kiki does not model.
-    Quad,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Length {
     Fixed(u64),
     /// The local holds it, from the time the declarator is passed.
@@ -101,141 +65,8 @@ pub struct Signature {
     pub has_prototype: bool,
 }
 
-pub struct Record {
-    pub is_union: bool,
-    /// `None` while incomplete.
-    pub layout: RefCell<Option<Rc<Layout>>>,
-}
-
-pub struct Layout {
-    /// Bit-fields with no name are left out.
-    pub members: Vec<Member>,
-    pub has_volatile_part: bool,
-    pub size: u64,
-    size_without_padding: Option<u64>,
-    pub align: u64,
-}
-
-#[derive(Clone)]
-pub struct Member {
-    /// `None` for an anonymous struct or union.
-    pub name: Option<Arc<str>>,
-    pub ty: Type,
-    pub slot: Slot,
-    pub align: u64,
-}
-
-/// Where a part lies in its object.
-#[derive(Clone, Copy, Default)]
-pub struct Slot {
-    pub offset: u64,
-    /// For a bit-field, its first bit in the byte at `offset`. Its type gives its width.
-    pub bit: Option<u32>,
-}
-
-impl Slot {
-    pub fn shifted(self, bytes: u64) -> Self {
-        Self { offset: self.offset.wrapping_add(bytes), ..self }
-    }
-}
-
-impl Integer {
-    pub const BOOL: Self = Self { bits: 1, signed: false, rank: Rank::Bool, enumeration: None };
-    pub const INT: Self = Self { bits: 32, signed: true, rank: Rank::Int, enumeration: None };
-    pub const UNSIGNED: Self = Self { signed: false, ..Self::INT };
-
-    pub fn exact(bits: u32, signed: bool) -> Self {
-        Self { bits, signed, rank: Rank::Exact, enumeration: None }
-    }
-
-    pub fn ranked(rank: Rank, signed: bool, target: Target) -> Self {
-        let bits = match rank {
-            Rank::Bool => 1,
-            Rank::PlainChar | Rank::Char => 8,
-            Rank::Short => 16,
-            Rank::Exact | Rank::Int => 32,
-            Rank::Long => target.pointer_bits,
-            Rank::LongLong => 64,
-            Rank::Int128 => 128,
-        };
-        Self { bits, signed, rank, enumeration: None }
-    }
-
-    /// The first standard type with at least that many bits.
-    pub fn at_least(bits: u32, signed: bool, target: Target) -> Self {
-        let narrow = [Rank::Char, Rank::Short, Rank::Int, Rank::Long, Rank::LongLong];
-        let mut candidates = narrow.into_iter().map(|rank| Self::ranked(rank, signed, target));
-        candidates.find(|candidate| candidate.bits >= bits).unwrap_or(Self::ranked(Rank::Int128, signed, target))
-    }
-
-    pub fn char(target: Target) -> Self {
-        Self::ranked(Rank::PlainChar, target.char_is_signed, target)
-    }
-
-    pub fn size_t(target: Target) -> Self {
-        Self::at_least(target.pointer_bits, false, target)
-    }
-
-    pub fn ptrdiff_t(target: Target) -> Self {
-        Self::at_least(target.pointer_bits, true, target)
-    }
-
-    pub fn promoted(self) -> Self {
-        if self.bits < 32 { Self::INT } else { Self { enumeration: None, ..self } }
-    }
-
-    /// The usual arithmetic conversions.
-    pub fn common(self, other: Self) -> Self {
-        let (a, b) = (self.promoted(), other.promoted());
-        if a.bits == b.bits {
-            Self { signed: a.signed && b.signed, rank: a.rank.max(b.rank), ..a }
-        } else if a.bits > b.bits {
-            a
-        } else {
-            b
-        }
-    }
-
-    pub fn mask(self) -> u128 {
-        u128::MAX >> (128 - self.bits)
-    }
-
-    pub fn max(self) -> u128 {
-        self.mask() >> u32::from(self.signed)
-    }
-
-    /// The number that these bits stand for. The upper half of `unsigned __int128` comes out negative.
-    pub fn value(self, bits: u128) -> i128 {
-        let unused = if self.signed { 128 - self.bits } else { 0 };
-        (bits << unused) as i128 >> unused
-    }
-
-    pub fn holds(self, value: i128) -> bool {
-        self.value(value as u128 & self.mask()) == value && (self.signed || value >= 0)
-    }
-}
-
-impl Float {
-    pub fn long_double(target: Target) -> Self {
-        match (target.architecture, target.pointer_bits) {
-            (Architecture::X86, _) => Self::Extended,
-            (Architecture::Arm, 32) => Self::LongDouble,
-            (Architecture::Arm, _) => Self::Quad,
-        }
-    }
-
-    pub fn is_modelled(self) -> bool {
-        self <= Self::LongDouble
-    }
-
-    /// The unsigned integer that holds its bits.
-    pub fn bits(self) -> Integer {
-        Integer::exact(if self == Self::Single { 32 } else { 64 }, false)
-    }
-
-    pub fn encode(self, value: f64) -> u128 {
-        if self == Self::Single { (value as f32).to_bits().into() } else { value.to_bits().into() }
-    }
+impl Opaque {
+    pub const HALF_FLOAT: Self = Self { construct: "arithmetic on a `_Float16`", size: 2, align: 2 };
 }
 
 impl Qualifiers {
@@ -250,33 +81,6 @@ impl Qualifiers {
             is_volatile: self.is_volatile || other.is_volatile,
             is_atomic: self.is_atomic || other.is_atomic,
         }
-    }
-}
-
-impl Record {
-    pub fn layout(&self) -> Option<Rc<Layout>> {
-        self.layout.borrow().clone()
-    }
-
-    /// The positions that lead to a member, through the anonymous members that hold it.
-    pub fn path_to(&self, name: &str) -> Option<Vec<usize>> {
-        self.layout()?.members.iter().enumerate().find_map(|(index, member)| match (&member.name, &member.ty.kind) {
-            (Some(own), _) if **own == *name => Some(vec![index]),
-            (None, Kind::Record(inner)) => Some([vec![index], inner.path_to(name)?].concat()),
-            _ => None,
-        })
-    }
-
-    pub fn member(&self, name: &str) -> Option<Member> {
-        self.layout()?.members.iter().find_map(|member| match (&member.name, &member.ty.kind) {
-            (Some(own), _) if **own == *name => Some(member.clone()),
-            (None, Kind::Record(inner)) => inner.member(name).map(|found| Member {
-                ty: found.ty.qualified(member.ty.qualifiers.inherited()),
-                slot: found.slot.shifted(member.slot.offset),
-                ..found
-            }),
-            _ => None,
-        })
     }
 }
 

@@ -88,9 +88,10 @@ pub struct Module {
 
 impl Module {
     pub fn scanned(source: PathBuf, options: Arc<Options>, unit: Unit) -> Self {
-        let Unit { program, own_functions, constructors, destructors, silent_macros, presumed_names } = unit;
+        let Unit { program, own_functions, constructors, destructors, aliases, silent_macros, presumed_names } = unit;
         let is_program = own_functions.iter().any(|id| Startup::of(&program.functions[*id]).is_some());
-        let bare = Self::model(Arc::new(program), options);
+        let mut bare = Self::model(Arc::new(program), options);
+        bare.exports.extend(aliases.into_iter().map(|(name, target)| (name, Symbol::Global(target))));
         Self {
             source: Some(source),
             own_functions,

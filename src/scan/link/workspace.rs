@@ -108,8 +108,9 @@ impl Workspace {
         let in_context = (context.filter(|_| asker.source.is_some()))
             .and_then(|context| Some(context.has(*self.modules[context].exports.get(name)?)))
             .filter(fits);
-        for linkage in [Linkage::External, Linkage::Weak] {
-            let is_linked_so = |other: &In<Symbol>| self.modules[other.module].linkage(other.id) == linkage;
+        for is_weak in [false, true] {
+            let is_linked_so =
+                |other: &In<Symbol>| (self.modules[other.module].linkage(other.id) == Linkage::Weak) == is_weak;
             if let Some(found) = own.into_iter().chain(in_context).find(is_linked_so) {
                 return found;
             }
