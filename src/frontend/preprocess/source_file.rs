@@ -23,20 +23,19 @@ pub fn read_source(path: &Path) -> Result<Vec<u8>, Diagnostic> {
 
 /// A file that a tool wrote, in UTF-8 or UTF-16. It may be far larger than any source. The error is the cause.
 pub fn read_data(path: &Path) -> Result<String, String> {
-    Ok(String::from_utf8_lossy(&decode(read_within(path, MAX_DATA_MIB)?).bytes).into_owned())
+    Ok(String::from_utf8_lossy(&read_within(path, MAX_DATA_MIB)?.bytes).into_owned())
 }
 
 pub(super) fn read(path: &Path) -> Result<SourceFile, Diagnostic> {
     let refuse = |cause: String| Diagnostic::new(path, None, cause, "check the file, or leave it out with --exclude");
-    let mut file = decode(read_within(path, MAX_FILE_MIB).map_err(refuse)?);
-    end_lines_with_feeds(&mut file.bytes);
+    let file = read_within(path, MAX_FILE_MIB).map_err(refuse)?;
     if file.bytes.contains(&0) {
         return Err(refuse("it is a binary file, not C source".into()));
     }
     Ok(file)
 }
 
-fn read_within(path: &Path, most_mib: u64) -> Result<Vec<u8>, String> {
+fn read_within(path: &Path, most_mib: u64) -> Result<SourceFile, String> {
     let unreadable = |error| format!("cannot read it: {error}");
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
@@ -47,7 +46,9 @@ fn read_within(path: &Path, most_mib: u64) -> Result<Vec<u8>, String> {
     }
     let mut bytes = Vec::new();
     fs::File::open(path).and_then(|file| file.take(metadata.len()).read_to_end(&mut bytes)).map_err(unreadable)?;
-    Ok(bytes)
+    let mut file = decode(bytes);
+    end_lines_with_feeds(&mut file.bytes);
+    Ok(file)
 }
 
 /// To a compiler a carriage return on its own ends a line too.
