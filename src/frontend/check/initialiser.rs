@@ -7,6 +7,7 @@ use lang_c::span::{Node, Span};
 use rustc_hash::FxHashMap;
 
 use super::build::{node, number};
+use super::part_order::as_evaluated;
 use super::{Checked, Checker, invalid, unsupported};
 use crate::frontend::tree::{Expr, Form, Part};
 use crate::frontend::types::{Integer, Kind, Length, Record, Slot, Type};
@@ -108,7 +109,7 @@ impl Checker<'_, '_> {
     pub(super) fn braced_initialiser(&mut self, ty: Type, items: &[Item], span: Span) -> Checked<(Type, Vec<Part>)> {
         let mut filling = Filling::default();
         let length = self.fill(&mut filling, &ty, Slot::default(), items, span)?;
-        Ok((completed(ty, length), filling.parts))
+        Ok((completed(ty, length), as_evaluated(filling.parts, self.target)))
     }
 
     /// One pair of braces. For an array, gives how many elements they reach.

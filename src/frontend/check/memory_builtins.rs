@@ -8,7 +8,7 @@ use super::build::{self, after, choice, conditional, null, number, primitive, tr
 use super::call::Call;
 use super::{Checked, Checker};
 use crate::frontend::library;
-use crate::frontend::tree::{Comparison, Expr, Operator, Primitive};
+use crate::frontend::tree::{Comparison, Expr, Operator, Primitive, argument_order};
 use crate::frontend::types::{Integer, Type};
 use crate::ir::{Origin, Query, Storage, Symbol, Unary};
 
@@ -73,15 +73,17 @@ impl Checker<'_, '_> {
         Ok(arguments)
     }
 
+    /// Has `setup` evaluate them once, in the order of a call's arguments.
+    fn in_call_order<const N: usize>(&mut self, mut arguments: [Expr; N], setup: &mut Vec<Expr>) -> [Expr; N] {
+        for index in argument_order(N, self.target) {
+            arguments[index] = self.share(arguments[index].clone(), setup);
+        }
+        arguments
+    }
+
     /// Its value is the destination.
-    fn write_bytes(
-        &mut self,
-        how: Primitive,
-        [to, source, length]: [Expr; 3],
-        setup: &mut Vec<Expr>,
-        span: Span,
-    ) -> Expr {
-        let to = self.share(to, setup);
+    fn write_bytes(&mut self, how: Primitive, operands: [Expr; 3], setup: &mut Vec<Expr>, span: Span) -> Expr {
+        let [to, source, length] = self.in_call_order(operands, setup);
         setup.push(primitive(how, vec![to.clone(), source, length], Type::void(), span));
         to
     }
@@ -114,7 +116,8 @@ impl Checker<'_, '_> {
     fn calloc(&mut self, call: Call, setup: &mut Vec<Expr>) -> Checked<Expr> {
         let (span, size_t) = (call.span, self.size_t());
         let wide = Integer::exact(2 * size_t.bits, false);
-        let [count, each] = self.arguments_as(call, [size_t.into(), size_t.into()])?.map(|it| self.share(it, setup));
+        let arguments = self.arguments_as(call, [size_t.into(), size_t.into()])?;
+        let [count, each] = self.in_call_order(arguments, setup);
         let exact =
             self.binary(Operator::Multiply, self.convert(count.clone(), wide), self.convert(each.clone(), wide));
         let wraps = self.binary_with(Operator::Compare(Comparison::Greater), exact, size_t.max());

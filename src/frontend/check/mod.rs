@@ -22,6 +22,7 @@ mod initialiser;
 mod literal;
 mod memory_builtins;
 mod operators;
+mod part_order;
 mod scope;
 mod specifiers;
 mod statement;

@@ -3,9 +3,9 @@
 use super::expression::VOID;
 use super::function::{Lowering, result_type, value_type};
 use super::place::{Memory, Place};
-use crate::frontend::tree::{Expr, Form};
+use crate::frontend::tree::{Expr, Form, argument_order};
 use crate::frontend::types::{Integer, Length, Signature, Type};
-use crate::ir::{Architecture, Operand, Operation, Symbol, Terminator};
+use crate::ir::{Operand, Operation, Symbol, Terminator};
 
 impl<'a> Lowering<'_, 'a> {
     pub fn call(&mut self, expr: &'a Expr) -> Operand {
@@ -47,12 +47,8 @@ impl<'a> Lowering<'_, 'a> {
         if arguments.iter().any(|argument| argument.has_effects) { self.code.snapshot(callee) } else { callee }
     }
 
-    /// GCC evaluates them from right to left on x86.
     fn arguments(&mut self, arguments: &'a [Expr]) -> Vec<Operand> {
-        let mut order: Vec<usize> = (0..arguments.len()).collect();
-        if self.target.architecture == Architecture::X86 {
-            order.reverse();
-        }
+        let order = argument_order(arguments.len(), self.target);
         let last_effect = order.iter().rposition(|index| arguments[*index].has_effects).unwrap_or(0);
         let mut values = vec![VOID; arguments.len()];
         for (turn, index) in order.into_iter().enumerate() {

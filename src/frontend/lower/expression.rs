@@ -7,7 +7,7 @@ use super::checks::Access;
 use super::function::{Lowering, value_type};
 use super::place::Place;
 use crate::frontend::tree::{Expr, Form, Operator, Primitive};
-use crate::frontend::types::biggest_alignment;
+use crate::frontend::types::{Float, biggest_alignment};
 use crate::ir::{self, Binary, BlockId, Operand, Operation, Origin, PropertyKind, Shape, Terminator, Unary};
 
 /// Stands for the value of a void expression, which nothing reads.
@@ -109,27 +109,31 @@ impl<'a> Lowering<'_, 'a> {
         values
     }
 
-    fn accessed(&mut self, expr: &'a Expr, access: Access) -> Place {
+    fn read(&mut self, expr: &'a Expr) -> Operand {
         let place = self.place(expr);
-        self.at(expr.span);
-        self.check_access(&place, access, expr);
-        place
+        self.read_from(&place, expr)
     }
 
-    fn read(&mut self, expr: &'a Expr) -> Operand {
-        let place = self.accessed(expr, Access::Read);
-        let value = self.load(&place);
+    fn read_from(&mut self, place: &Place, expr: &'a Expr) -> Operand {
+        self.at(expr.span);
+        self.check_access(place, Access::Read, expr);
+        let value = self.load(place);
         if expr.ty.is_aggregate() { self.read_volatile_parts(value, expr) } else { value }
     }
 
-    /// The right side comes first, unless it is a bare call.
+    /// The right side comes first, but for its last step if that is a call or a read.
     fn assign(&mut self, target: &'a Expr, source: &'a Expr) -> Operand {
-        let (place, value) = if matches!(source.form, Form::Call) {
-            (self.place(target), self.value(source))
-        } else {
-            let value = self.value(source);
-            let value = if target.has_effects { self.keep(value, source) } else { value };
-            (self.place(target), value)
+        let (place, value) = match (&source.form, &source.operands[..]) {
+            _ if is_bare_call(source) => (self.place(target), self.value(source)),
+            (Form::Read, [origin]) if target.has_effects && source.ty.float().is_none_or(Float::is_modelled) => {
+                let from = self.place(origin);
+                (self.place(target), self.read_from(&from, origin))
+            }
+            _ => {
+                let value = self.value(source);
+                let value = if target.has_effects { self.keep(value, source) } else { value };
+                (self.place(target), value)
+            }
         };
         self.at(target.span);
         self.check_access(&place, Access::Write, target);
@@ -148,7 +152,9 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn update(&mut self, target: &'a Expr, source: &'a Expr, yields_old: bool) -> Operand {
-        let place = self.accessed(target, Access::Write);
+        let place = self.place(target);
+        self.at(target.span);
+        self.check_access(&place, Access::Write, target);
         let old = self.load(&place);
         let old = if yields_old { self.code.snapshot(old) } else { old };
         self.current = old;
@@ -308,5 +314,13 @@ impl<'a> Lowering<'_, 'a> {
         let result = self.code.variable(None, value_type(&expr.ty), expr.ty.is_signed());
         self.code.emit(Some(result), Operation::Choose { origin, name: Arc::clone(name) });
         Operand::Variable(result)
+    }
+}
+
+/// To GCC, a conversion between pointers is none.
+fn is_bare_call(source: &Expr) -> bool {
+    match (&source.form, &source.operands[..]) {
+        (Form::Convert, [inner]) => source.ty.is_pointer() && inner.ty.is_pointer() && is_bare_call(inner),
+        (form, _) => matches!(form, Form::Call),
     }
 }

@@ -7,7 +7,7 @@ use lang_c::span::Span;
 
 use super::{AssertionId, LocalId, Stmt};
 use crate::frontend::types::{Length, Slot, Type};
-use crate::ir::{self, Origin, Query, Storage, Symbol};
+use crate::ir::{self, Architecture, Origin, Query, Storage, Symbol, Target};
 
 #[derive(Clone)]
 pub struct Expr {
@@ -166,4 +166,9 @@ impl Expr {
         (array.ty.is_array() && array.ty.is_compatible(&self.ty.clone().array(Length::Unknown)))
             .then_some((array, index))
     }
+}
+
+/// The positions of a call's arguments, as they are evaluated. GCC goes from right to left on x86.
+pub fn argument_order(count: usize, target: Target) -> Vec<usize> {
+    if target.architecture == Architecture::X86 { (0..count).rev().collect() } else { (0..count).collect() }
 }
