@@ -20,7 +20,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 MODES = ["bmc", "k-induction", "ai", "portfolio", "kiki"]
-ACCELERATORS = ["runs", "words", "unrolling", "guesses", "phases", "polynomials", "arrays", "lemmas"]
+ACCELERATORS = [
+    "runs", "counters", "words", "unrolling", "guesses", "phases", "polynomials", "arrays", "lemmas", "summaries",
+]
 ESBMC_FLAGS = (
     "--k-induction --unlimited-k-steps --max-inductive-step 3 --interval-analysis --force-malloc-success "
     "--no-div-by-zero-check --no-bounds-check --no-pointer-check --no-align-check --no-vla-size-check"

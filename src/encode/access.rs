@@ -290,7 +290,10 @@ impl<'a> Executor<'_, 'a> {
     }
 
     pub fn note_doubtful_lifetime(&mut self) {
-        self.notes.push(Note::DoubtfulLifetime(self.encoder.names.site()));
+        self.notes.push(Note::Unreplayable(
+            self.encoder.names.site(),
+            "freeing the caller's memory, or freeing in a callback",
+        ));
     }
 
     pub fn query(&mut self, state: &State, query: Query, pointer: &Pointer) -> Term {

@@ -9,8 +9,17 @@ use super::execute::Executor;
 use super::names::{Freedom, Object, PathId};
 use super::state::State;
 use super::value::{Case, Pointer, Value};
-use crate::ir::{Binary, Origin, Type};
+use crate::ir::{Origin, Type};
 use crate::solver::Term;
+
+/// How two pointers are compared.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Relation {
+    Equal,
+    Less,
+    Difference,
+    SameObject,
+}
 
 impl Executor<'_, '_> {
     /// Marks the objects whose addresses the last instruction read.
@@ -74,6 +83,10 @@ impl Executor<'_, '_> {
             let is_inside =
                 if is_sized { terms.ult(offset, size) } else { self.encoder.names.variable(1, Freedom::Guess) };
             if terms.as_constant(offset).is_some() {
+                if terms.as_constant(terms.ule(offset, size)) != Some(1) {
+                    let construct = "a pointer made of an integer that lies outside its object";
+                    self.notes.push(Note::Unreplayable(self.encoder.names.site(), construct));
+                }
                 return there;
             }
             // An address that was not derived from a read-only object gains nothing by pointing into it.
@@ -112,15 +125,15 @@ impl Executor<'_, '_> {
         })
     }
 
-    pub fn compare_pointers(&mut self, state: &mut State, operator: Binary, left: &Pointer, right: &Pointer) -> Term {
+    pub fn compare_pointers(&mut self, state: &mut State, relation: Relation, left: &Pointer, right: &Pointer) -> Term {
         let terms = self.terms;
-        left.pick(terms, |a| right.pick(terms, |b| self.compare_cases(state, operator, a, b)))
+        left.pick(terms, |a| right.pick(terms, |b| self.compare_cases(state, relation, a, b)))
     }
 
-    fn compare_cases(&mut self, state: &mut State, operator: Binary, a: &Case, b: &Case) -> Term {
+    fn compare_cases(&mut self, state: &mut State, relation: Relation, a: &Case, b: &Case) -> Term {
         let terms = self.terms;
         if self.tick().is_err() {
-            return if operator == Binary::PointerDifference { self.number(0) } else { terms.truth(false) };
+            return if relation == Relation::Difference { self.number(0) } else { terms.truth(false) };
         }
         let (x, y) = (a.object, b.object);
         let may_stand_for = |one, other: Object| one == Object::Outside && other.is_read_only(self.program);
@@ -129,27 +142,27 @@ impl Executor<'_, '_> {
             || may_stand_for(y, x)
             || self.may_be_shared(x, y)
             || x.is_undefined(self.program) && y.is_undefined(self.program);
-        match operator {
-            Binary::SameObject if state.has_forgotten && (x, y) == (Object::Outside, Object::Outside) => {
+        match relation {
+            Relation::SameObject if state.has_forgotten && (x, y) == (Object::Outside, Object::Outside) => {
                 return self.encoder.names.variable(1, Freedom::Abstraction);
             }
-            Binary::SameObject => return terms.truth(x == y),
-            Binary::PointerEqual if x != y && !may_coincide => return terms.truth(false),
-            Binary::PointerLess if x == y && !x.is_flat() => return terms.slt(a.offset, b.offset),
-            _ => {}
+            Relation::SameObject => return terms.truth(x == y),
+            Relation::Equal if x != y && !may_coincide => return terms.truth(false),
+            Relation::Less if x == y && !x.is_flat() => return terms.slt(a.offset, b.offset),
+            Relation::Equal | Relation::Less | Relation::Difference => {}
         }
         let [left, right] = [a, b].map(|case| {
             if x == y {
                 return case.offset;
             }
-            state.escape((operator == Binary::PointerDifference).then_some(case.object));
+            state.escape((relation == Relation::Difference).then_some(case.object));
             self.place(state, case.object);
             terms.add(self.encoder.names.base(case.object), case.offset)
         });
-        match operator {
-            Binary::PointerEqual => terms.eq(left, right),
-            Binary::PointerLess => terms.ult(left, right),
-            _ => terms.sub(left, right),
+        match relation {
+            Relation::Equal | Relation::SameObject => terms.eq(left, right),
+            Relation::Less => terms.ult(left, right),
+            Relation::Difference => terms.sub(left, right),
         }
     }
 

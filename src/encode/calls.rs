@@ -17,6 +17,23 @@ const DEEPEST: usize = 2000;
 
 type Argument = (Type, Value);
 
+/// A call of one function that kiki sees.
+#[derive(Clone, Copy)]
+pub struct Call<'c> {
+    pub site: Site,
+    pub function: FunctionId,
+    pub arguments: &'c [Argument],
+    /// Present if the caller uses it.
+    pub result: Option<Type>,
+}
+
+impl Call<'_> {
+    pub fn keep_wanted(&self, mut returned: State) -> State {
+        returned.variables.truncate(usize::from(self.result.is_some()));
+        returned
+    }
+}
+
 impl Executor<'_, '_> {
     /// `None` if no run returns, and otherwise the result, if one is wanted.
     pub fn call(
@@ -37,7 +54,8 @@ impl Executor<'_, '_> {
             };
             let Some(guard) = state.guard.and(self.terms, case.when) else { continue };
             self.path = self.encoder.names.turn(path, Turn::Call(site, function));
-            returns.extend(self.call_function(State { guard, ..state.clone() }, site, function, arguments, result)?);
+            let call = Call { site, function, arguments, result };
+            returns.extend(self.call_function(State { guard, ..state.clone() }, &call)?);
             self.path = path;
         }
         if let Some(guard) = state.guard.and(self.terms, is_unseen) {
@@ -49,14 +67,8 @@ impl Executor<'_, '_> {
         Ok(Some(state.variables.pop().map(|(_, value)| value)))
     }
 
-    fn call_function(
-        &mut self,
-        state: State,
-        site: Site,
-        id: FunctionId,
-        arguments: &[Argument],
-        result: Option<Type>,
-    ) -> Result<Option<State>, Overrun> {
+    fn call_function(&mut self, state: State, call: &Call) -> Result<Option<State>, Overrun> {
+        let Call { site, function: id, arguments, result } = *call;
         let function = &self.program.functions[id];
         let wanted = function.parameters.iter().map(|parameter| function.variables[*parameter].ty);
         let fits = wanted.eq(arguments.iter().map(|(ty, _)| *ty).take(function.parameters.len()));
@@ -65,17 +77,24 @@ impl Executor<'_, '_> {
             self.note_obstacle(&state, site, site, &construct.into());
             return Ok(None);
         }
-        if self.can_afford(&state, id) {
-            let mut returned = self.inline(state, Some(site), id, arguments.iter().map(|(_, value)| value.clone()))?;
-            returned.iter_mut().filter(|_| result.is_none()).for_each(|state| state.variables.clear());
-            return Ok(returned);
+        if self.is_in_arbitrary_call(id) {
+            return Ok(Some(self.inner_call(state, call)));
         }
+        if self.can_afford(&state, id) {
+            let caller = Caller { site: Some(site), callee: id, guard: state.guard.term(), is_arbitrary: false };
+            let returned = self.inline(state, caller, arguments.iter().map(|(_, value)| value.clone()))?;
+            return Ok(returned.map(|returned| call.keep_wanted(returned)));
+        }
+        let has_recurred = self.stack.iter().any(|caller| caller.callee == id);
         Ok(match self.unwinding.style {
             Style::Bounded => {
                 self.notes.push(Note::Cut(state.guard.term()));
                 None
             }
-            Style::Inductive => Some(self.summarise(state, site, id, arguments, result)),
+            Style::Inductive if has_recurred && self.unwinding.with_summaries && !self.has_spent_its_size() => {
+                Some(self.first_call(state, call)?)
+            }
+            Style::Inductive => Some(self.skip(state, call)),
         })
     }
 
@@ -83,8 +102,9 @@ impl Executor<'_, '_> {
         let effects = &self.encoder.calls.effects[id];
         if self.encoder.calls.is_recursive[id] {
             // A level is decided if no condition was passed since the one before it began.
+            let levels = &self.stack[self.stack.iter().rposition(|caller| caller.is_arbitrary).unwrap_or(0)..];
             let mut guards: Vec<_> =
-                self.stack.iter().filter(|caller| caller.callee == id).map(|caller| caller.guard).collect();
+                levels.iter().filter(|caller| caller.callee == id).map(|caller| caller.guard).collect();
             guards.push(state.guard.term());
             let undecided = guards.windows(2).filter(|pair| pair[0] != pair[1]).count() as u32;
             let decided = guards.len() as u32 - 1 - undecided;
@@ -112,19 +132,19 @@ impl Executor<'_, '_> {
     pub fn inline(
         &mut self,
         mut state: State,
-        site: Option<Site>,
-        id: FunctionId,
+        caller: Caller,
         arguments: impl Iterator<Item = Value>,
     ) -> Result<Option<State>, Overrun> {
         if self.stack.len() >= DEEPEST {
             return Err(Overrun::Depth);
         }
+        let id = caller.callee;
         let (function, outline) = (&self.program.functions[id], self.encoder.outline(id));
         function.parameters.iter().zip(arguments).for_each(|(parameter, value)| state.set_variable(*parameter, value));
         let values = function.variables.iter().map(|_| None).collect();
         let mut frame =
             Frame { id, function, outline: Rc::clone(&outline), values, returns: Vec::new(), locals: Vec::new() };
-        self.stack.push(Caller { site, callee: id, guard: state.guard.term() });
+        self.stack.push(caller);
         self.parts(&mut frame, &outline.parts, None, state)?;
         self.stack.pop();
         let mut returned = self.join_all(frame.returns);
@@ -158,19 +178,17 @@ impl Executor<'_, '_> {
         state
     }
 
+    fn skip(&mut self, state: State, call: &Call) -> State {
+        self.encoder.names.move_to(self.path, call.site);
+        self.notes.push(Note::Skipped);
+        self.note_skipped(&state, call.site, call.function);
+        self.after_any_effects(state, call)
+    }
+
     /// Replaces a call by any result and any change to all that the callee can reach.
-    fn summarise(
-        &mut self,
-        mut state: State,
-        site: Site,
-        id: FunctionId,
-        arguments: &[Argument],
-        result: Option<Type>,
-    ) -> State {
-        let effects = &self.encoder.calls.effects[id];
-        self.encoder.names.move_to(self.path, site);
-        self.notes.push(Note::Summary);
-        self.note_skipped(&state, site, id);
+    pub fn after_any_effects(&mut self, mut state: State, call: &Call) -> State {
+        let Call { site, function, arguments, result } = *call;
+        let effects = &self.encoder.calls.effects[function];
         let mut roots: BTreeSet<_> = effects.symbols.iter().map(|symbol| Object::Symbol(*symbol)).collect();
         roots.extend(arguments.iter().flat_map(|(_, value)| value.targets()));
         // Even a callee that only reads may return the bytes of a pointer.
@@ -263,7 +281,7 @@ impl Executor<'_, '_> {
         }
     }
 
-    fn overwrite_object(&mut self, state: &mut State, object: Object, targets: &Rc<[Object]>, freedom: Freedom) {
+    pub fn overwrite_object(&mut self, state: &mut State, object: Object, targets: &Rc<[Object]>, freedom: Freedom) {
         if let Some(storage) = state.storage_mut(object) {
             storage.content = self.free_content(Rc::clone(targets), Object::Outside, freedom);
             self.note_sweep(object, self.number(0), None);
@@ -275,8 +293,9 @@ impl Executor<'_, '_> {
         let calls = self.encoder.calls;
         let mut blocks = calls.properties_from(self.program, site, true);
         calls.address_taken.iter().for_each(|function| blocks.extend(&calls.effects[*function].properties));
-        for call in self.stack.iter().filter_map(|caller| caller.site) {
-            blocks.extend(calls.properties_from(self.program, call, false));
+        for caller in &self.stack {
+            blocks.extend(caller.site.into_iter().flat_map(|call| calls.properties_from(self.program, call, false)));
+            blocks.extend(calls.effects[caller.callee].properties.iter().filter(|_| caller.is_arbitrary));
         }
         let reached = self.terms.and(state.guard.term(), self.is_checked);
         self.notes.push(Note::Obstacle(Obstacle { reached, construct: Arc::clone(construct), site: obstacle, blocks }));

@@ -9,10 +9,11 @@ use super::Encoder;
 use super::access::{Access, Sweep};
 use super::names::{Object, PathId};
 use super::read::Memo;
+use super::recursion::Passage;
 use super::slots::LoopInstance;
 use super::value::Value;
 use crate::ir::{Choice, FunctionId, IdVec, ObjectName, Operation, PropertyId, Script, Site, Visit};
-use crate::solver::{Model, Term};
+use crate::solver::{Model, Term, Terms};
 
 /// What the executor saw, in the order of execution.
 pub enum Note {
@@ -28,9 +29,10 @@ pub enum Note {
     Sweep(Sweep),
     LoopStart,
     LoopEnd(Box<LoopInstance>),
+    InnerCall(Box<Passage>),
     Callback(FunctionId),
-    Summary,
-    DoubtfulLifetime(Site),
+    Skipped,
+    Unreplayable(Site, &'static str),
 }
 
 /// An execution of an instruction whose result a replay may need.
@@ -92,9 +94,9 @@ pub struct Encoding {
     pub indices: Vec<Term>,
     pub callbacks: BTreeSet<FunctionId>,
     /// Some call was replaced by all that it may do.
-    pub has_summaries: bool,
-    /// A place where memory is taken to be alive or not, which no run may be able to choose.
-    pub doubtful_lifetime: Option<Site>,
+    pub has_skipped_calls: bool,
+    /// A construct whose models the interpreter may be unable to follow.
+    pub unreplayable: Option<(Site, &'static str)>,
     /// Some read was replaced by any value.
     pub is_blurred: bool,
     pub work: u64,
@@ -123,8 +125,8 @@ impl Encoding {
             asserted: Vec::new(),
             indices: Vec::new(),
             callbacks: BTreeSet::new(),
-            has_summaries: false,
-            doubtful_lifetime: None,
+            has_skipped_calls: false,
+            unreplayable: None,
             is_blurred: memo.has_blurred,
             work: memo.work,
             arguments,
@@ -161,10 +163,10 @@ impl Encoding {
                     );
                 }
                 Note::Callback(function) => _ = it.callbacks.insert(function),
-                Note::DoubtfulLifetime(site) => it.doubtful_lifetime = Some(site),
-                Note::Summary => it.has_summaries = true,
+                Note::Unreplayable(site, construct) => it.unreplayable = Some((site, construct)),
+                Note::Skipped => it.has_skipped_calls = true,
                 Note::Access(access) => it.indices.extend(access.index(terms, terms.width(encoder.any_index))),
-                Note::Sweep(_) => {}
+                Note::Sweep(_) | Note::InnerCall(_) => {}
             }
         }
         it
@@ -186,7 +188,17 @@ impl Encoding {
             .collect()
     }
 
-    /// The choices of the run that a model of a bounded encoding stands for.
+    /// That a run takes the model's path, with its pointers to the same objects.
+pub fn goes_like(&self, terms: &Terms, model: &Model) -> Term {
+  let taken = self.events.iter().filter(|event| model.holds(terms, event.guard));
+  let pointers = taken.filter_map(|event| if let Some(Value::Pointer(it)) = &event.result { Some(it) } else { None });
+  let arguments = self.arguments.iter().filter_map(|it| if let Value::Pointer(it) = it { Some(it) } else { None });
+  let cases = pointers.chain(arguments).flat_map(|pointer| pointer.cases()).map(|case| case.when);
+  let conditions = self.events.iter().map(|event| event.guard).chain(cases);
+  terms.all(conditions.map(|it| if model.holds(terms, it) { it } else { terms.not(it) }))
+}
+
+/// The choices of the run that a model of a bounded encoding stands for.
     pub fn script(&self, encoder: &Encoder, model: &Model) -> Script {
         let terms = encoder.terms;
         let (mut visits, mut allocations) = (FxHashMap::<Site, u64>::default(), FxHashMap::default());

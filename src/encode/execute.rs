@@ -45,6 +45,8 @@ pub struct Caller {
     pub site: Option<Site>,
     pub callee: FunctionId,
     pub guard: Term,
+    /// It stands for all the calls of a recursion.
+    pub is_arbitrary: bool,
 }
 
 /// One activation of a function.

@@ -14,6 +14,7 @@ mod guard;
 mod names;
 mod operators;
 mod read;
+mod recursion;
 mod slots;
 mod start;
 mod state;
@@ -45,6 +46,8 @@ pub struct Unwinding {
     pub size: u64,
     /// Whether loops get slots for the elements of arrays.
     pub with_elements: bool,
+    /// Whether recursion that goes deeper gets invariants. For the inductive style only.
+    pub with_summaries: bool,
     /// Whether a write to outside makes all that is read through other pointers arbitrary. They may overlap anyway, and
     /// the exact ways in which they do are most of a library's formula. For the inductive style only.
     pub is_blurred: bool,

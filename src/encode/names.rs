@@ -15,6 +15,9 @@ pub enum Turn {
     Call(Site, FunctionId),
     Loop(Site),
     Round(u32),
+    /// The call that stands for all of a recursion, and its return.
+    ArbitraryCall,
+    Return,
 }
 
 struct Path {
@@ -136,12 +139,14 @@ impl<'a> Names<'a> {
         let outer = self.context(parent);
         let context = match turn {
             Turn::Round(_) => Some(outer),
-            Turn::Call(..) | Turn::Loop(_) => (outer != parent).then(|| self.turn(outer, turn)),
+            Turn::Call(..) | Turn::Loop(_) | Turn::ArbitraryCall | Turn::Return => {
+                (outer != parent).then(|| self.turn(outer, turn))
+            }
         };
         let path = PathId(self.paths.len() as u32);
-        let is_in_a_loop = matches!(turn, Turn::Loop(_)) || self.is_in_a_loop(parent);
-        let first_term =
-            if let Turn::Loop(_) = turn { self.terms.variable(1) } else { self.paths[parent.0 as usize].first_term };
+        let repeats = matches!(turn, Turn::Loop(_) | Turn::ArbitraryCall);
+        let is_in_a_loop = repeats || self.is_in_a_loop(parent);
+        let first_term = if repeats { self.terms.variable(1) } else { self.paths[parent.0 as usize].first_term };
         self.paths.push(Path { parent, context: context.unwrap_or(path), is_in_a_loop, first_term });
         self.turns.insert((parent, turn), path);
         path

@@ -1,5 +1,6 @@
 //! The IR's unary and binary operators as terms.
 
+use super::address::Relation;
 use super::execute::Executor;
 use super::names::Freedom;
 use super::state::State;
@@ -58,9 +59,12 @@ impl Executor<'_, '_> {
             Binary::FloatLess => total(Terms::flt),
             Binary::FloatLessOrEqual => total(Terms::fle),
             Binary::PointerAdd => return Value::Pointer(left.pointer().add(terms, right.bits())),
-            Binary::PointerEqual | Binary::PointerLess | Binary::PointerDifference | Binary::SameObject => {
-                self.compare_pointers(state, operator, left.pointer(), right.pointer())
+            Binary::PointerEqual => self.compare_pointers(state, Relation::Equal, left.pointer(), right.pointer()),
+            Binary::PointerLess => self.compare_pointers(state, Relation::Less, left.pointer(), right.pointer()),
+            Binary::PointerDifference => {
+                self.compare_pointers(state, Relation::Difference, left.pointer(), right.pointer())
             }
+            Binary::SameObject => self.compare_pointers(state, Relation::SameObject, left.pointer(), right.pointer()),
         })
     }
 

@@ -13,7 +13,7 @@ use super::read::Width;
 use super::state::State;
 use super::unwind::Copy;
 use super::value::{Case, Value};
-use crate::ir::{Loop, Operation, Site, Symbol, Type, VariableId};
+use crate::ir::{Function, Loop, Operation, Site, Symbol, Type, VariableId};
 use crate::solver::Term;
 
 /// More cells than this would only slow the search for invariants down.
@@ -29,6 +29,8 @@ pub struct LoopInstance {
     /// How many loops with invariants are around it.
     pub depth: u32,
     pub is_innermost: bool,
+    /// Of the body.
+    pub copies: usize,
     pub slots: Vec<Slot>,
     pub selector: Term,
     /// The values with which the loop starts when the selector is on.
@@ -93,10 +95,16 @@ pub enum Number {
 
 /// Tells a slot from the loop's others, in any instance.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SlotKey(Place, Aspect);
+pub struct SlotKey(Place, Aspect, Moment);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Place {
+enum Moment {
+    Head,
+    Return,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Place {
     Variable(VariableId),
     Cell(Object, Term, Type),
     Element(Object, Type),
@@ -104,7 +112,7 @@ enum Place {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Aspect {
+pub enum Aspect {
     Bits,
     Offset,
     IsNull,
@@ -123,96 +131,146 @@ pub struct Unwound<'u> {
     pub copies: &'u [Copy],
 }
 
+/// Slots, each with its value in each of some states.
+#[derive(Clone, Default)]
+pub struct Table(Vec<(Slot, Vec<Term>)>);
+
+impl Table {
+    pub fn point(&self, state: usize, condition: Term) -> Point {
+        Point { condition, values: self.0.iter().map(|(_, values)| values[state]).collect() }
+    }
+
+    pub fn changes(&self, place: Place) -> bool {
+        self.0.iter().any(|(slot, _)| slot.key.0 == place && slot.changes)
+    }
+
+    pub fn across_a_call(at_calls: &Self, at_returns: Self) -> Self {
+        let earlier = at_calls.0.iter().cloned().map(|(slot, values)| match slot.key.0 {
+            Place::Cell(..) if slot.changes => (Slot { name: format!("old({})", slot.name), ..slot }, values),
+            _ => (slot, values),
+        });
+        let later = at_returns.0.into_iter().map(|(slot, values)| {
+            (Slot { key: SlotKey(slot.key.0, slot.key.1, Moment::Return), changes: true, ..slot }, values)
+        });
+        Self(later.chain(earlier).collect())
+    }
+}
+
 impl Executor<'_, '_> {
     pub fn describe(&mut self, frame: &Frame, it: &Loop, unwound: &Unwound) -> LoopInstance {
-        let terms = self.terms;
-        let backs: Vec<_> = unwound.copies.iter().filter_map(|copy| copy.back.as_ref()).collect();
-        let mut states = vec![(unwound.selector, unwound.arbitrary), (unwound.entry.guard.term(), unwound.entry)];
-        states.extend(unwound.copies.iter().map(|copy| (copy.hole, &copy.head)));
-        states.extend(backs.iter().map(|(condition, state)| (*condition, state)));
-        let mut points: Vec<_> =
-            states.iter().map(|(condition, _)| Point { condition: *condition, values: Vec::new() }).collect();
+        let Unwound { path, entry, arbitrary, copies, .. } = *unwound;
+        let backs: Vec<_> = copies.iter().filter_map(|copy| copy.back.as_ref()).collect();
+        let mut states = vec![arbitrary, entry];
+        states.extend(copies.iter().map(|copy| &copy.head));
+        states.extend(backs.iter().map(|(_, state)| state));
+        let first_back = backs.first().map(|(_, back)| back);
+        let (places, walks) =
+            self.places(frame.function, arbitrary, first_back.unwrap_or(entry), path, unwound.first_notes.clone());
+        let table = self.tabulate(&places, &states, entry, |_, _| true);
 
-        let mut slots = Vec::new();
-        let (places, walks) = self.places(frame, unwound);
-        for (place, (name, ty, signed)) in places {
+        let index = frame.function.blocks[it.head].instructions.len() as u32;
+        LoopInstance {
+            is_innermost: !self.notes[unwound.first_notes.clone()].iter().any(|note| matches!(note, Note::LoopStart)),
+            copies: copies.len(),
+            selector: unwound.selector,
+            entry: table.point(1, entry.guard.term()),
+            heads: (2..).zip(copies).map(|(state, copy)| table.point(state, copy.hole)).collect(),
+            backs: (2 + copies.len()..)
+                .zip(&backs)
+                .map(|(state, (condition, _))| table.point(state, *condition))
+                .collect(),
+            goes_round: first_back.map_or(self.terms.truth(false), |back| back.guard.term()),
+            walks,
+            ..self.plain_instance(path, Site { function: frame.id, block: it.head, index }, &table)
+        }
+    }
+
+    /// One that is never entered. The table's first state is the arbitrary one.
+    pub fn plain_instance(&self, path: PathId, site: Site, table: &Table) -> LoopInstance {
+        let (terms, never) = (self.terms, self.terms.truth(false));
+        let arbitrary = table.point(0, never).values;
+        LoopInstance {
+            context: self.encoder.names.context(path),
+            path,
+            site,
+            depth: self.open_loops,
+            is_innermost: false,
+            copies: 1,
+            slots: table.0.iter().map(|(slot, _)| slot.clone()).collect(),
+            selector: terms.truth(true),
+            entry: Point {
+                condition: never,
+                values: arbitrary.iter().map(|it| terms.constant(terms.width(*it), 0)).collect(),
+            },
+            arbitrary,
+            heads: Vec::new(),
+            backs: Vec::new(),
+            goes_round: never,
+            conditions: 0..0,
+            first_index: 0,
+            walks: Vec::new(),
+        }
+    }
+
+    /// A slot changes if the first two states differ in it, and is left out if both have a constant there.
+    pub fn tabulate(
+        &mut self,
+        places: &BTreeMap<Place, Description>,
+        states: &[&State],
+        entry: &State,
+        is_wanted: impl Fn(Place, Aspect) -> bool,
+    ) -> Table {
+        let (terms, mut table) = (self.terms, Table::default());
+        for (place, description) in places {
             let role = match place {
                 Place::Variable(_) | Place::Cell(..) => Role::Scalar,
                 Place::Element(..) => Role::Element,
                 Place::Index => Role::Index,
             };
-            let aspects = match ty {
-                Type::Pointer => vec![
-                    (Aspect::Offset, format!("offset({name})"), Number::Signed),
-                    (Aspect::IsNull, format!("({name} == NULL)"), Number::Unsigned),
-                ],
-                Type::F32 | Type::F64 => vec![(Aspect::Bits, name, Number::Float)],
-                Type::Int(_) => vec![(Aspect::Bits, name, if signed { Number::Signed } else { Number::Unsigned })],
-            };
-            for (aspect, name, number) in aspects {
-                let key = SlotKey(place, aspect);
-                let Some(values) =
-                    states.iter().map(|(_, state)| self.observe(state, key, unwound.entry)).collect::<Option<Vec<_>>>()
-                else {
-                    continue;
-                };
+            for (aspect, name, number) in aspects(description).into_iter().filter(|it| is_wanted(*place, it.0)) {
+                let values = states.iter().map(|state| self.observe(state, *place, aspect, entry));
+                let Some(values) = values.collect::<Option<Vec<_>>>() else { continue };
                 let changes = values[0] != values[1];
-                if terms.as_constant(values[0]).is_none()
+                if values[..2].iter().any(|value| terms.as_constant(*value).is_none())
                     && terms.width(values[0]) <= 64
                     && (changes || aspect != Aspect::IsNull)
                 {
-                    slots.push(Slot { key, name, number, changes, role });
-                    points.iter_mut().zip(values).for_each(|(point, value)| point.values.push(value));
+                    let key = SlotKey(*place, aspect, Moment::Head);
+                    table.0.push((Slot { key, name, number, changes, role }, values));
                 }
             }
         }
         // Looking at a slot is no part of the program, so it lets nothing escape.
         self.memo.revealed.clear();
-
-        let back_points = points.split_off(2 + unwound.copies.len());
-        let heads = points.split_off(2);
-        LoopInstance {
-            context: self.encoder.names.context(unwound.path),
-            path: unwound.path,
-            site: Site {
-                function: frame.id,
-                block: it.head,
-                index: frame.function.blocks[it.head].instructions.len() as u32,
-            },
-            depth: self.open_loops,
-            is_innermost: !self.notes[unwound.first_notes.clone()].iter().any(|note| matches!(note, Note::LoopStart)),
-            slots,
-            selector: unwound.selector,
-            arbitrary: points[0].values.clone(),
-            entry: points[1].clone(),
-            heads,
-            backs: back_points,
-            goes_round: backs.first().map_or(terms.truth(false), |(_, back)| back.guard.term()),
-            conditions: 0..0,
-            first_index: 0,
-            walks,
-        }
+        table
     }
 
-    /// The live variables and what the  body accesses.
-    fn places(&self, frame: &Frame, unwound: &Unwound) -> (BTreeMap<Place, Description>, Vec<Walk>) {
+    /// The live variables and what the body accesses, in these notes, of the objects that `later` still has.
+    pub fn places(
+        &self,
+        function: &Function,
+        arbitrary: &State,
+        later: &State,
+        path: PathId,
+        notes: Range<usize>,
+    ) -> (BTreeMap<Place, Description>, Vec<Walk>) {
         let (mut places, mut walks) = (BTreeMap::new(), Vec::new());
-        for (id, _) in &unwound.arbitrary.variables {
-            let variable = &frame.function.variables[*id];
+        for (id, _) in &arbitrary.variables {
+            let variable = &function.variables[*id];
             let name = variable.name.as_deref().map_or_else(|| format!("temporary{}", id.0), str::to_owned);
             places.insert(Place::Variable(*id), (name, variable.ty, variable.signed));
         }
         let (most, mut memo) = (places.len() + MOST_CELLS, FxHashMap::default());
-        let back = unwound.copies[0].back.as_ref().map_or(unwound.entry, |(_, back)| back);
+
         let outlives =
-            |object| back.objects.get(&object).is_some_and(|it| self.terms.as_constant(it.is_alive) != Some(0));
-        for note in &self.notes[unwound.first_notes.clone()] {
+            |object| later.objects.get(&object).is_some_and(|it| self.terms.as_constant(it.is_alive) != Some(0));
+        for note in &self.notes[notes] {
             let Note::Access(access) = note else { continue };
             if !outlives(access.object) {
                 continue;
             }
             let (place, is_steady) =
-                (Place::Element(access.object, access.ty), self.is_steady(access.offset, unwound.path, &mut memo));
+                (Place::Element(access.object, access.ty), self.is_steady(access.offset, path, &mut memo));
             if is_steady && places.len() < most {
                 places.entry(Place::Cell(access.object, access.offset, access.ty)).or_insert_with(|| {
                     let (name, signed) = self.name_of(access);
@@ -228,7 +286,7 @@ impl Executor<'_, '_> {
                 walks.push(Walk {
                     offset: access.offset,
                     bytes,
-                    element: SlotKey(place, Aspect::Bits),
+                    element: SlotKey(place, Aspect::Bits, Moment::Head),
                     loaded: access.loaded,
                 });
             }
@@ -252,7 +310,7 @@ impl Executor<'_, '_> {
         own.or_else(spelled).unwrap_or_else(|| ("memory".to_owned(), false))
     }
 
-    fn observe(&mut self, state: &State, SlotKey(place, aspect): SlotKey, entry: &State) -> Option<Term> {
+    fn observe(&mut self, state: &State, place: Place, aspect: Aspect, entry: &State) -> Option<Term> {
         let value: Value = match place {
             Place::Variable(id) => state.variable(id)?.clone(),
             Place::Cell(object, offset, ty) => {
@@ -261,7 +319,7 @@ impl Executor<'_, '_> {
             Place::Element(object, ty) => {
                 let index = self.terms.zext(self.encoder.any_index, self.program.target.pointer_bits);
                 let offset = self.terms.mul(index, self.number((ty.bits(0) / 8).into()));
-                return self.observe(state, SlotKey(Place::Cell(object, offset, ty), aspect), entry);
+                return self.observe(state, Place::Cell(object, offset, ty), aspect, entry);
             }
             Place::Index => Value::Bits(self.terms.zext(self.encoder.any_index, 32)),
         };
@@ -282,5 +340,16 @@ impl Executor<'_, '_> {
             Aspect::Offset => value.pointer().pick(terms, offset),
             Aspect::IsNull => value.pointer().is(self.terms, Object::Null),
         })
+    }
+}
+
+fn aspects((name, ty, signed): &Description) -> Vec<(Aspect, String, Number)> {
+    match ty {
+        Type::Pointer => vec![
+            (Aspect::Offset, format!("offset({name})"), Number::Signed),
+            (Aspect::IsNull, format!("({name} == NULL)"), Number::Unsigned),
+        ],
+        Type::F32 | Type::F64 => vec![(Aspect::Bits, name.clone(), Number::Float)],
+        Type::Int(_) => vec![(Aspect::Bits, name.clone(), if *signed { Number::Signed } else { Number::Unsigned })],
     }
 }

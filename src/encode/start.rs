@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Overrun;
 use super::content::Layer;
 use super::encoding::Encoding;
-use super::execute::Executor;
+use super::execute::{Caller, Executor};
 use super::guard::Guard;
 use super::names::{Freedom, Object, before};
 use super::state::{State, Storage};
@@ -20,7 +20,8 @@ impl Executor<'_, '_> {
         let function = &self.program.functions[entry];
         let argument = |parameter| self.free_value(&state, function.variables[parameter].ty, Freedom::Input);
         let arguments: Vec<_> = function.parameters.iter().copied().map(argument).collect();
-        self.inline(state, None, entry, arguments.iter().cloned())?;
+        let caller = Caller { site: None, callee: entry, guard: state.guard.term(), is_arbitrary: false };
+        self.inline(state, caller, arguments.iter().cloned())?;
         self.tick()?;
         Ok(Encoding::new(self.encoder, self.notes, arguments, &self.memo))
     }

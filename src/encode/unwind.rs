@@ -164,6 +164,15 @@ impl Executor<'_, '_> {
         Ok(exits)
     }
 
+    /// Lets only those runs go on that the invariant allows.
+    pub fn open_hole(&mut self, state: &mut State) -> Term {
+        let hole = self.encoder.names.variable(1, Freedom::Abstraction);
+        if let Some(guard) = state.guard.and(self.terms, hole) {
+            state.guard = guard;
+        }
+        hole
+    }
+
     fn copy_of_body(
         &mut self,
         frame: &mut Frame,
@@ -176,8 +185,7 @@ impl Executor<'_, '_> {
         let terms = self.terms;
         let round_path = self.encoder.names.turn(path, Turn::Round(number));
         self.encoder.names.move_to(round_path, site);
-        let hole = self.encoder.names.variable(1, Freedom::Abstraction);
-        head.guard = head.guard.and(terms, hole).unwrap_or(head.guard);
+        let hole = self.open_hole(&mut head);
 
         let counts = if number + 1 == self.unwinding.k { terms.truth(true) } else { terms.not(is_on) };
         let outer = self.is_checked;

@@ -73,7 +73,7 @@ impl<'a> Hunter<'a> {
 fn input_ranges(session: &mut Session) -> Option<Vec<(Site, i128, i128)>> {
     let terms = session.terms;
     let encoding =
-        session.encode(None, Unwinding { is_blurred: true, ..PLAIN }).filter(|encoding| !encoding.has_summaries)?;
+        session.encode(None, Unwinding { is_blurred: true, ..PLAIN }).filter(|encoding| !encoding.has_skipped_calls)?;
     let reached = session.findings.refutable().into_iter().map(|property| encoding.properties[property].reached);
     let entered = encoding.loops.iter().map(|it| it.entry.condition);
     let matters = terms.any(reached.chain(entered).chain(encoding.obstacles.iter().map(|obstacle| obstacle.reached)));

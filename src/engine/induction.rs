@@ -76,8 +76,8 @@ impl Induction {
         self.encoding.is_blurred
     }
 
-    pub fn has_summaries(&self) -> bool {
-        self.encoding.has_summaries
+    pub fn has_skipped_calls(&self) -> bool {
+        self.encoding.has_skipped_calls
     }
 
     /// The properties that an induction over the entry, or over a function, has to prove.

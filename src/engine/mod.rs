@@ -1,6 +1,7 @@
 //! Decides the properties that one entry reaches. Start reading at [`kiki`], the loop of the paper.
 
 mod conclude;
+mod confirm;
 mod findings;
 mod guesses;
 mod hunt;
@@ -32,7 +33,8 @@ pub fn verify(program: &Program, entry: Entry, settings: &Settings, deadline: &D
         Mode::Portfolio => vec![Mode::Bmc, Mode::KInduction, Mode::Ai],
         mode => vec![mode],
     };
-    let (calls, task) = (CallGraph::new(program), Task { program, entry, assume_preconditions: false });
+    let skips_rounds = !settings.without.contains(&Accelerator::Counters);
+    let (calls, task) = (CallGraph::new(program), Task { program, entry, assume_preconditions: false, skips_rounds });
     let terms: Vec<_> = modes.iter().map(|_| Terms::default()).collect();
     let start = |(mode, terms)| Kiki::new(Session::new(task, &calls, terms, settings, mode, deadline));
     let mut searches: Vec<_> = modes.into_iter().zip(&terms).map(start).collect();

@@ -78,7 +78,7 @@ impl Prover {
         if can_grow && session.allows(next) && unwinding.is_blurred == unwinding_for(session, k).is_blurred {
             self.waiting.push((unwinding_for(session, next), 3 * induction.spent));
         }
-        if induction.has_summaries() && session.uses(Accelerator::Lemmas) && !self.lemmas.has_started() {
+        if induction.has_skipped_calls() && session.uses(Accelerator::Lemmas) && !self.lemmas.has_started() {
             self.lemmas.start_pass(session);
         }
         self.inductions.push(induction);
@@ -89,7 +89,7 @@ impl Prover {
         let is_finished = induction.advance(session, TURN + induction.spent / 8) == Progress::Finished;
         // With calls left out, inlining more is a better use of effort than stronger templates.
         let is_coarse =
-            induction.has_summaries() && induction.unwinding.k == 1 && 4 * induction.unwinding.size <= LARGEST;
+            induction.has_skipped_calls() && induction.unwinding.k == 1 && 4 * induction.unwinding.size <= LARGEST;
         if is_coarse && (is_finished || induction.has_had_its_time()) {
             self.restart(session, index, 4);
         } else if is_finished {
@@ -130,6 +130,7 @@ fn unwinding_for(session: &Session, k: u32) -> Unwinding {
         decided_rounds: session.decided_rounds(k),
         size: (PLAIN.size * u64::from(k)).min(LARGEST),
         with_elements: k == 1 && session.uses(Accelerator::Arrays),
+        with_summaries: k == 1 && session.uses(Accelerator::Summaries),
         is_blurred: session.mode == Mode::Auto,
         ..PLAIN
     }

@@ -5,10 +5,9 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use super::conclude::{Argument, Refuted};
-use super::guesses::without_guesses;
+use super::confirm::confirm;
 use super::outcome::Doubt;
-use super::replay::{is_too_large, replay};
-use super::session::Session;
+use super::session::{PLAIN, Session};
 use crate::encode::{Encoding, Style, Unwinding};
 use crate::ir::PropertyId;
 use crate::solver::{Answer, Model, Term};
@@ -79,14 +78,7 @@ impl Refuter {
             Some((last, _)) => (2 * last.k).min(session.settings.max_k.unwrap_or(u32::MAX)),
         };
         let decided_rounds = session.decided_rounds(k);
-        let unwinding = Unwinding {
-            style: Style::Bounded,
-            k,
-            decided_rounds,
-            size: size_for(effort),
-            with_elements: false,
-            is_blurred: false,
-        };
+        let unwinding = Unwinding { style: Style::Bounded, k, decided_rounds, size: size_for(effort), ..PLAIN };
         self.current = session.encode(None, unwinding).map(|encoding| (unwinding, encoding));
         self.hard_rounds = 0;
         if self.current.is_some() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -139,7 +131,7 @@ impl Refuter {
             let failures = &encoding.properties[property].failures;
             if failures.iter().any(|failure| model.holds(terms, *failure)) {
                 self.met.extend(failures);
-                report_failure(session, encoding, model, property, effort);
+                confirm(session, encoding, model, property, effort);
             }
         }
     }
@@ -147,36 +139,4 @@ impl Refuter {
 
 fn size_for(effort: u64) -> u64 {
     (2 * effort).clamp(4_000, LARGEST)
-}
-
-fn report_failure(session: &mut Session, encoding: &Encoding, model: &Model, property: PropertyId, effort: u64) {
-    let run =
-        |session: &Session, model| replay(session.task, &encoding.script(&session.encoder, model), session.deadline);
-    let is_replayed = run(session, model).is_some_and(|failure| {
-        let is_same = failure.property == property;
-        session.findings.record_failure(failure);
-        is_same
-    });
-    if !session.findings.may_be_violated(property) || session.deadline.has_passed() {
-        return;
-    }
-    if let Some(plain) = without_guesses(session, encoding, property, effort.max(20_000))
-        && let Some(mut failure) = run(session, &plain).filter(|failure| failure.property == property)
-    {
-        failure.guess = None;
-        session.findings.record_failure(failure);
-    }
-    if !is_replayed {
-        let doubt = match encoding.doubtful_lifetime {
-            Some(site) => Doubt::Unsupported {
-                construct: "freeing the caller's memory, or freeing in a callback".to_owned(),
-                site,
-            },
-            None if is_too_large(session.task, &encoding.script(&session.encoder, model), session.deadline) => {
-                Doubt::TooLarge { limit: "the memory and calls of a replayed run".to_owned() }
-            }
-            None => Doubt::Bug { detail: "a counterexample did not replay".to_owned() },
-        };
-        session.findings.rule_out_proof(property, doubt);
-    }
 }

@@ -20,11 +20,14 @@ pub struct Task<'a> {
     pub entry: Entry,
     /// In [`Start::AnyState`](crate::ir::Start), the preconditions of the entry's own frame are assumptions.
     pub assume_preconditions: bool,
+    pub skips_rounds: bool,
 }
 
 impl<'a> Task<'a> {
     pub(super) fn machine<O: Oracle>(self, oracle: O) -> Machine<'a, O> {
-        Machine::new(self.program, self.entry, self.assume_preconditions, oracle)
+        let mut machine = Machine::new(self.program, self.entry, self.assume_preconditions, oracle);
+        machine.skips_rounds = self.skips_rounds;
+        machine
     }
 }
 

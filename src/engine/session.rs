@@ -18,6 +18,7 @@ pub const PLAIN: Unwinding = Unwinding {
     decided_rounds: 0,
     size: 20_000,
     with_elements: false,
+    with_summaries: false,
     is_blurred: false,
 };
 

@@ -18,6 +18,8 @@ pub struct Settings {
 pub enum Accelerator {
     /// Running the program, to find deep bugs and to try all inputs
     Runs,
+    /// Skipping the rounds of counting loops in closed form, in those runs
+    Counters,
     /// Algebra, intervals and trial values before SAT
     Words,
     /// Unrolling the rounds that constants decide
@@ -32,6 +34,8 @@ pub enum Accelerator {
     Arrays,
     /// Proofs about a function that serve all its calls
     Lemmas,
+    /// Invariants over the arguments and results of recursive calls
+    Summaries,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, ValueEnum, Deserialize)]

@@ -92,18 +92,48 @@ impl CallGraph {
 }
 
 fn callees(instruction: &Instruction, address_taken: &BTreeSet<FunctionId>) -> Vec<FunctionId> {
-    match instruction.operation {
-        Operation::Call { callee: Operand::Address(Symbol::Function(callee)), .. } => vec![callee],
-        Operation::Call { .. } | Operation::Unsupported { .. } => address_taken.iter().copied().collect(),
-        _ => Vec::new(),
+    match reach(&instruction.operation) {
+        Reach::Function(callee) => vec![callee],
+        Reach::AnyFunction(_) => address_taken.iter().copied().collect(),
+        Reach::Checks(_) => Vec::new(),
     }
 }
 
 fn own_properties(instruction: &Instruction) -> &[PropertyId] {
-    match &instruction.operation {
-        Operation::Assert { property, .. } => std::slice::from_ref(property),
-        Operation::Unsupported { properties, .. } => properties,
-        _ => &[],
+    match reach(&instruction.operation) {
+        Reach::Function(_) => &[],
+        Reach::AnyFunction(properties) | Reach::Checks(properties) => properties,
+    }
+}
+
+/// What an operation may call, and the properties that it checks itself.
+enum Reach<'o> {
+    Checks(&'o [PropertyId]),
+    Function(FunctionId),
+    AnyFunction(&'o [PropertyId]),
+}
+
+fn reach(operation: &Operation) -> Reach<'_> {
+    match operation {
+        Operation::Call { callee: Operand::Address(Symbol::Function(callee)), .. } => Reach::Function(*callee),
+        Operation::Call { .. } => Reach::AnyFunction(&[]),
+        Operation::Unsupported { properties, .. } => Reach::AnyFunction(properties),
+        Operation::Assert { property, .. } => Reach::Checks(std::slice::from_ref(property)),
+        Operation::Move(_)
+        | Operation::Unary(..)
+        | Operation::Binary(..)
+        | Operation::Select(..)
+        | Operation::Choose { .. }
+        | Operation::Load { .. }
+        | Operation::Store { .. }
+        | Operation::Copy { .. }
+        | Operation::Fill { .. }
+        | Operation::Scramble { .. }
+        | Operation::Allocate { .. }
+        | Operation::Lifetime { .. }
+        | Operation::Free(_)
+        | Operation::Query(..)
+        | Operation::Assume(_) => Reach::Checks(&[]),
     }
 }
 

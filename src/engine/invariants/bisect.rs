@@ -36,16 +36,16 @@ pub fn raise(
         (low, high) = (low + bound, high + ceiling);
     }
 
-    // Most searches end at once, or at the top, so those are tried before the middle.
-    let mut probes = [low + 1, high].into_iter();
+    // Most searches end at once, at the top, or near the bottom, so those are tried before the middle.
+    let (mut probes, mut stride) = ([low + 1, high].into_iter(), 1_i128);
     while low < high && !session.deadline.has_passed() {
-        let middle = probes.next().unwrap_or(low + (high - low + 1) / 2).clamp(low + 1, high);
+        let middle = probes.next().unwrap_or(low + stride.min((high - low + 1) / 2)).clamp(low + 1, high);
         match session
             .ask(&[&system[..], &[terms.sle(terms.constant(sum_width, middle as u128), sum)]].concat(), patience)
         {
             Answer::Satisfiable(model) => {
                 let signed = |term| bits::signed(model.value(terms, term), terms.width(term));
-                low = signed(sum);
+                (low, stride) = (signed(sum), stride.saturating_mul(32));
                 rising.iter().zip(&deltas).for_each(|(row, delta)| template.rows[*row].bound = Some(signed(*delta)));
             }
             Answer::Unsatisfiable | Answer::Undecided => high = middle - 1,
@@ -56,9 +56,14 @@ pub fn raise(
 /// The first constant that the row cannot pass from below. Without this, `x != 100` would send the search past 100.
 fn ceiling(session: &mut Session, (head, check): (&Head, &Place), others: &[Term], row: &Row, patience: u64) -> i128 {
     let terms = session.terms;
-    let mut constants: Vec<_> = row.constants(terms, &head.stops).into_iter().flat_map(|it| [it - 1, it]).collect();
+    let mut constants: Vec<_> = row
+        .constants(terms, &[&head.stops[..], &head.constants].concat())
+        .into_iter()
+        .flat_map(|it| [it - 1, it])
+        .collect();
     constants.retain(|constant| row.bound.is_some_and(|bound| (bound..row.top).contains(constant)));
     constants.sort_unstable();
+    constants.dedup();
     let holds = |constant: &i128| {
         let claim = row.at_most(terms, *constant);
         session.refutes(

@@ -74,6 +74,10 @@ impl Fixpoint {
         !self.too_hard.is_empty()
     }
 
+    pub fn template(&self, index: usize) -> &Template {
+        &self.values[index].template
+    }
+
     fn is_new(&self, terms: &Terms, head: &Head, claim: Claim) -> bool {
         terms.as_constant(claim.1) != Some(1) && !head.facts.contains(&claim.1) && !self.too_hard.contains(&claim)
     }

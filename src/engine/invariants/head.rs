@@ -65,6 +65,8 @@ pub struct Head {
     pub specialisations: RefCell<Vec<FxHashMap<Term, Term>>>,
     /// The claims that have passed their checks.
     pub facts: FxHashSet<Term>,
+    /// Of those, the upper bounds on a column times a sign.
+    pub bounds: FxHashMap<(i128, Term), i128>,
 }
 
 pub struct Instance {
@@ -172,6 +174,7 @@ impl Head {
             cursors: Vec::new(),
             specialisations: RefCell::default(),
             facts: FxHashSet::default(),
+            bounds: FxHashMap::default(),
         }
     }
 

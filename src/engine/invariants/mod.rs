@@ -121,6 +121,7 @@ impl Invariants {
                 continue;
             };
             let heads = &mut self.nests[*nest];
+            let patience = patience.max(search.stage.least_patience());
             if !fixpoint.advance(session, heads, &self.hypotheses, patience, end) {
                 return None;
             }
@@ -134,6 +135,7 @@ impl Invariants {
                     }
                     head.facts.insert(fact);
                 }
+                fixpoint.template(index).record_bounds(session.terms, head);
             }
             search.current = None;
         }

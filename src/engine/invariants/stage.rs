@@ -53,7 +53,7 @@ impl Stage {
         }
     }
 
-    /// The effort for one query that earlier stages get, if they need it, before this one starts.
+    /// The effort that one of its queries gets at first. Earlier stages get as much, if they need it, before it starts.
     pub fn least_patience(self) -> u64 {
         match self {
             Self::Assertions | Self::Simple | Self::Relational(_) | Self::Arrays | Self::Exact(Shape::Intervals) => 0,

@@ -29,7 +29,7 @@ pub struct Row {
     summands: Vec<(i128, Column)>,
     /// `None` before the first state.
     pub bound: Option<i128>,
-    /// The bound that says nothing.
+    /// The least bound that says nothing new.
     pub top: i128,
     rises: u32,
     /// In ascending order.
@@ -87,6 +87,15 @@ impl Template {
         Self { rows: both_ways.map(|summands| Row::new(terms, head, summands)).collect(), widening }
     }
 
+    /// Lets later templates start below what has been proved of each integer.
+    pub fn record_bounds(&self, terms: &Terms, head: &mut Head) {
+        for row in self.rows.iter().filter(|row| row.claim(terms).is_some_and(|claim| head.facts.contains(&claim))) {
+            if let ([(sign, column)], Some(bound)) = (row.summands.as_slice(), row.bound.filter(|_| !row.is_float())) {
+                head.bounds.insert((*sign, column.term), bound);
+            }
+        }
+    }
+
     pub fn widens(&self) -> bool {
         self.widening != Widening::None
     }
@@ -142,10 +151,11 @@ impl Domain for Template {
 
 impl Row {
     fn new(terms: &Terms, head: &Head, summands: Vec<(i128, Column)>) -> Self {
-        let top = summands
-            .iter()
-            .map(|(sign, column)| extremes(terms, column).map(|end| sign * end).into_iter().fold(i128::MIN, i128::max))
-            .sum();
+        let most = |(sign, column): &(i128, Column)| {
+            let [least, greatest] = extremes(terms, column);
+            head.bounds.get(&(*sign, column.term)).copied().unwrap_or((sign * least).max(sign * greatest))
+        };
+        let top = summands.iter().map(most).sum();
         let mut row = Self { summands, bound: None, top, rises: 0, thresholds: vec![-1, 0, 1] };
         if let [(sign, column)] = row.summands.as_slice() {
             let near = |constant| {

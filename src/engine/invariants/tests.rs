@@ -17,8 +17,10 @@ fn invariants(body: &str, stage: Stage) -> Vec<String> {
     let (deadline, settings, terms) = (Deadline::default(), Settings::default(), Terms::default());
     let unit = compile(&Preprocessed::from_text(Path::new("loop.c"), &source), &Options::default(), &deadline).unwrap();
     let entry = Entry { function: unit.own_functions[0], start: Start::Initial };
-    let (task, calls) =
-        (Task { program: &unit.program, entry, assume_preconditions: false }, CallGraph::new(&unit.program));
+    let (task, calls) = (
+        Task { program: &unit.program, entry, assume_preconditions: false, skips_rounds: true },
+        CallGraph::new(&unit.program),
+    );
     let mut session = Session::new(task, &calls, &terms, &settings, Mode::Kiki, &deadline);
     let encoding = session.encode(None, PLAIN).unwrap();
     let mut invariants = Invariants::new(&mut session, &mut Vocabulary::default(), &encoding);

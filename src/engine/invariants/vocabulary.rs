@@ -54,7 +54,7 @@ impl Vocabulary {
 fn read_loop(session: &Session, encoding: &Encoding, head: &mut Head) {
     let (terms, instance) = (session.terms, &head.instances[0]);
     // Later copies, and what follows them, would only restate the first copy's conditions one round on.
-    let (all, copies) = (instance.unwound.conditions.clone(), instance.heads.len());
+    let (all, copies) = (instance.unwound.conditions.clone(), instance.unwound.copies);
     let own = all.start..all.start + all.len().div_ceil(copies).min(4 * LOOK_AHEAD);
     let inside = atoms_of(terms, encoding.conditions[own.clone()].iter());
     let after = atoms_of(terms, encoding.conditions[all.end..].iter().take(if copies == 1 { LOOK_AHEAD } else { 0 }));

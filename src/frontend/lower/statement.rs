@@ -12,7 +12,7 @@ use super::function::{Lowering, result_type};
 use super::place::{Memory, Place};
 use crate::frontend::tree::{Case, Expr, LabelId, LocalId, Loop, Part, Point, ScopeId, Stmt, Switch};
 use crate::frontend::types::{Kind, Length, Type};
-use crate::ir::{self, Binary, Operand, Operation, Origin, Terminator};
+use crate::ir::{self, Binary, Operand, Operation, Origin, PropertyKind, Terminator};
 
 impl<'a> Lowering<'_, 'a> {
     pub fn statement(&mut self, statement: &'a Stmt) {
@@ -120,9 +120,22 @@ impl<'a> Lowering<'_, 'a> {
         let frame = self.frame;
         for id in frame.scopes[scope].iter().filter(|_| depth > 0) {
             if frame.locals[*id].is_in_memory() && !frame.locals[*id].ty.has_variable_size() {
-                self.set_lifetime(*id, alive);
+                if alive && self.context.options.checks.contains(&PropertyKind::Pointer) {
+                    self.allocate_anew(*id);
+                } else {
+                    self.set_lifetime(*id, alive);
+                }
             }
         }
+    }
+
+    /// So that a pointer kept from the block's last run stays a dangling one.
+    fn allocate_anew(&mut self, id: LocalId) {
+        let local = &self.frame.locals[id];
+        let home = *self.homes[id].get_or_insert_with(|| self.code.temporary(ir::Type::Pointer));
+        let allocation =
+            self.allocation(local.name.as_ref(), &local.ty, self.size(self.size_of(&local.ty)), local.align);
+        self.code.emit(Some(home), allocation);
     }
 
     fn set_lifetime(&mut self, local: LocalId, alive: bool) {

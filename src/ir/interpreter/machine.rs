@@ -36,6 +36,7 @@ pub struct Machine<'a, O> {
     pub feedback: Feedback,
     /// Present if the run is to be told to people.
     pub record: Option<Record>,
+    pub skips_rounds: bool,
     pub(super) program: &'a Program,
     pub(super) entry: Entry,
     pub(super) assume_preconditions: bool,
@@ -60,6 +61,7 @@ impl<'a, O: Oracle> Machine<'a, O> {
             oracle,
             feedback: Feedback::new(program.properties.len()),
             record: None,
+            skips_rounds: true,
             program,
             entry,
             assume_preconditions: assume_preconditions && entry.start == Start::AnyState,

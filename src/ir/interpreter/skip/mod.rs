@@ -48,6 +48,10 @@ struct Mark {
 
 impl<O: Oracle> Machine<'_, O> {
     pub(super) fn try_skipping(&mut self) -> Result<(), End> {
+        if !self.skips_rounds {
+            self.skipping.next_attempt = u64::MAX;
+            return Ok(());
+        }
         let (mut effects, mut marks) = (Vec::new(), Vec::<Mark>::new());
         let patience = LEAST_PATIENCE.max(self.skipping.pause / PAUSE_PER_PATIENCE);
         let (start, mut saved) = (self.steps, 0u64);
