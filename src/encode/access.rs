@@ -98,8 +98,13 @@ impl<'a> Executor<'_, 'a> {
         let mut loaded: Option<Value> = None;
         let mut is_defined = terms.truth(false);
         let pointer = self.through(state, pointer, length)?;
+        let is_private =
+            |state: &State, object| matches!(object, Object::Allocated(..)) && !state.escaped.contains(&object);
+        if volatile && pointer.cases().iter().any(|case| is_private(state, case.object)) {
+            self.release(state, BTreeSet::new(), true);
+        }
         for case in pointer.cases() {
-            let is_device = volatile && !matches!(case.object, Object::Allocated(..));
+            let is_device = volatile && !is_private(state, case.object);
             if is_device {
                 // The guess may be what the object holds.
                 let mut held = BTreeSet::new();
@@ -158,6 +163,9 @@ impl<'a> Executor<'_, 'a> {
                 storage.content = reader.select(happens, &storage.content, &old);
             }
             self.note_access(case, ty, label, None);
+            if value.targets().any(|it| !it.is_flat() && !state.escaped.contains(&it)) {
+                self.note_late_callbacks(state);
+            }
         }
         Some(())
     }
@@ -212,7 +220,9 @@ impl<'a> Executor<'_, 'a> {
         }
         // Later sources win, so the first needs no condition.
         sources[0].0 = terms.truth(true);
-        self.patch(state, to, length, &sources)
+        self.patch(state, to, length, &sources)?;
+        self.note_late_callbacks(state);
+        Some(())
     }
 
     pub fn overwrite(&mut self, state: &mut State, to: &Pointer, length: Term, source: Content) -> Option<()> {

@@ -1,21 +1,20 @@
-//! Calls: inlined where that is affordable, and otherwise cut or replaced by all that the callee may do.
+//! Calls: inlined where that is affordable, and otherwise cut, summarised or skipped.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::encoding::{Note, Obstacle};
 use super::execute::{Caller, Executor, Frame, RESULT};
-use super::names::{Freedom, Object, Turn};
+use super::names::{Object, Turn};
 use super::state::State;
 use super::value::{Pointer, Value};
 use super::{Overrun, Style};
-use crate::ir::{FunctionId, Site, Symbol, Type};
+use crate::ir::{FunctionId, Site, Type};
 
 /// Each level takes a few frames of the real stack.
 const DEEPEST: usize = 2000;
 
-type Argument = (Type, Value);
+pub type Argument = (Type, Value);
 
 /// A call of one function that kiki sees.
 #[derive(Clone, Copy)]
@@ -152,140 +151,6 @@ impl Executor<'_, '_> {
             frame.locals.iter().for_each(|local| _ = Rc::make_mut(&mut state.objects).remove(local));
         }
         Ok(returned)
-    }
-
-    fn call_unseen(
-        &mut self,
-        mut state: State,
-        site: Site,
-        callee: &Pointer,
-        arguments: &[Argument],
-        result: Option<Type>,
-    ) -> State {
-        // Where outside stands for forgotten pointers, it stands for those to the program's functions too.
-        let mut roots: BTreeSet<_> = arguments.iter().flat_map(|(_, value)| value.targets()).collect();
-        if state.has_forgotten && callee.case(Object::Outside).is_some() {
-            for function in self.encoder.calls.address_taken.iter().copied() {
-                self.note_skipped(&state, site, function);
-                roots.insert(Object::Symbol(Symbol::Function(function)));
-            }
-        }
-        self.release(&mut state, roots, true);
-        self.note_callbacks(&mut state, site);
-        self.overwrite_escaped(&mut state, Freedom::Guess);
-        let result = result.map(|ty| self.free_value(&state, ty, Freedom::Guess));
-        state.variables.extend(result.map(|result| (RESULT, result)));
-        state
-    }
-
-    fn skip(&mut self, state: State, call: &Call) -> State {
-        self.encoder.names.move_to(self.path, call.site);
-        self.notes.push(Note::Skipped);
-        self.note_skipped(&state, call.site, call.function);
-        self.after_any_effects(state, call)
-    }
-
-    /// Replaces a call by any result and any change to all that the callee can reach.
-    pub fn after_any_effects(&mut self, mut state: State, call: &Call) -> State {
-        let Call { site, function, arguments, result } = *call;
-        let effects = &self.encoder.calls.effects[function];
-        let mut roots: BTreeSet<_> = effects.symbols.iter().map(|symbol| Object::Symbol(*symbol)).collect();
-        roots.extend(arguments.iter().flat_map(|(_, value)| value.targets()));
-        // Even a callee that only reads may return the bytes of a pointer.
-        self.release(&mut state, roots, effects.has_other_effects);
-        state.has_forgotten |= effects.has_other_effects || result == Some(Type::Pointer);
-        if effects.calls_unseen_code {
-            self.note_callbacks(&mut state, site);
-        }
-        if effects.has_other_effects {
-            self.overwrite_escaped(&mut state, Freedom::Abstraction);
-        } else {
-            let targets = self.guess_targets(&state).into_iter().collect();
-            for global in &effects.written {
-                self.overwrite_object(
-                    &mut state,
-                    Object::Symbol(Symbol::Global(*global)),
-                    &targets,
-                    Freedom::Abstraction,
-                );
-            }
-        }
-        if effects.frees {
-            self.free_escaped(&mut state);
-        }
-        let result = result.map(|ty| self.free_value(&state, ty, Freedom::Abstraction));
-        state.variables.extend(result.map(|result| (RESULT, result)));
-        state
-    }
-
-    /// Whatever a call that is not followed may check, it may fail.
-    fn note_skipped(&mut self, state: &State, site: Site, id: FunctionId) {
-        let effects = &self.encoder.calls.effects[id];
-        let reached = self.terms.and(state.guard.term(), self.is_checked);
-        for property in effects.properties.iter().copied() {
-            let fails = self.terms.and(reached, self.terms.truth(!self.question.kept.contains(&(id, property))));
-            self.notes.push(Note::Check { property, reached, fails, is_assumed: false });
-        }
-        if let Some(obstacle) = effects.unsupported {
-            self.note_obstacle(state, site, obstacle, &self.program.unsupported_construct(obstacle));
-        }
-    }
-
-    /// Lets escape all that the roots lead to, and with `from_escaped` all that outside and escaped objects lead to.
-    pub fn release(&mut self, state: &mut State, mut roots: BTreeSet<Object>, from_escaped: bool) {
-        if from_escaped {
-            roots.extend(state.escaped.iter().chain([&Object::Outside]));
-        }
-        let mut pending: Vec<_> = roots.iter().copied().collect();
-        while let Some(object) = pending.pop() {
-            self.memo.work += 1;
-            let mut targets = BTreeSet::new();
-            if let Object::Symbol(Symbol::Function(function)) = object {
-                targets
-                    .extend(self.encoder.calls.effects[function].symbols.iter().map(|symbol| Object::Symbol(*symbol)));
-            }
-            self.storage(state, object).into_iter().for_each(|storage| storage.content.add_targets(&mut targets));
-            pending.extend(targets.into_iter().filter(|target| roots.insert(*target)));
-        }
-        state.escape(roots);
-    }
-
-    fn note_callbacks(&mut self, state: &mut State, site: Site) {
-        let function_of = |object: &Object| if let Object::Symbol(symbol) = object { symbol.function() } else { None };
-        let functions: Vec<_> = state.escaped.iter().filter_map(function_of).collect();
-        let effects = &self.encoder.calls.effects;
-        for function in functions.iter().copied().filter(|function| !self.program.functions[*function].is_unseen()) {
-            self.notes.push(Note::Callback(function));
-            if let Some(obstacle) = effects[function].unsupported {
-                self.note_obstacle(state, site, obstacle, &self.program.unsupported_construct(obstacle));
-            }
-        }
-        if functions.iter().any(|function| effects[*function].frees) {
-            self.free_escaped(state);
-        }
-    }
-
-    fn free_escaped(&mut self, state: &mut State) {
-        state.has_freed_outside = true;
-        for object in self.guess_targets(state).into_iter().filter(|object| object.is_on_heap(self.program)) {
-            self.note_doubtful_lifetime();
-            let survives = self.encoder.names.variable(1, Freedom::Abstraction);
-            state.storage_mut(object).into_iter().for_each(|it| it.is_alive = self.terms.and(it.is_alive, survives));
-        }
-    }
-
-    fn overwrite_escaped(&mut self, state: &mut State, freedom: Freedom) {
-        let targets: Rc<[Object]> = self.guess_targets(state).into_iter().collect();
-        for object in targets.iter().chain([&Object::Outside]) {
-            self.overwrite_object(state, *object, &targets, freedom);
-        }
-    }
-
-    pub fn overwrite_object(&mut self, state: &mut State, object: Object, targets: &Rc<[Object]>, freedom: Freedom) {
-        if let Some(storage) = state.storage_mut(object) {
-            storage.content = self.free_content(Rc::clone(targets), Object::Outside, freedom);
-            self.note_sweep(object, self.number(0), None);
-        }
     }
 
     /// Notes that the runs at `site` may meet something unsupported, which stands at `obstacle`.

@@ -55,8 +55,15 @@ pub struct Cells {
     pub anchor: Option<Term>,
     pub values: BTreeMap<i128, Value>,
     pub below: Content,
-    /// If present, any bytes at all, which stand for what a read from another anchor would find.
-    pub blur: Option<Array>,
+    /// If present, stands for what a read from another anchor would find.
+    pub blur: Option<Blur>,
+}
+
+/// As in [`Free`], where the targets are all those of the content.
+#[derive(Clone, Copy)]
+pub struct Blur {
+    pub bytes: Array,
+    pub choices: Array,
 }
 
 /// The most bytes that a value has.
@@ -141,7 +148,11 @@ impl Reader<'_, '_> {
             }
         }
         cells.values.insert(start, value);
-        cells.blur = is_blurred.then(|| self.names.array(Freedom::Abstraction));
+        cells.blur = is_blurred.then(|| self.new_blur());
+    }
+
+    fn new_blur(&mut self) -> Blur {
+        Blur { bytes: self.names.array(Freedom::Abstraction), choices: self.names.array(Freedom::Abstraction) }
     }
 
     pub fn select(&mut self, condition: Term, then: &Content, otherwise: &Content) -> Content {
@@ -170,7 +181,7 @@ impl Reader<'_, '_> {
             (Layer::Cells(a), Layer::Cells(b)) if a.anchor == b.anchor && Rc::ptr_eq(&a.below, &b.below) => (a, b),
             _ => return None,
         };
-        let mut joined = Cells { blur: a.blur.or(b.blur).map(|_| self.names.array(Freedom::Abstraction)), ..a.clone() };
+        let mut joined = Cells { blur: a.blur.or(b.blur).map(|_| self.new_blur()), ..a.clone() };
         self.memo.work += joined.values.len() as u64 / 4;
         let only_in_b = b.values.iter().filter(|(at, _)| !a.values.contains_key(at));
         for (at, value) in a.values.iter().filter(|(at, value)| b.values.get(at) != Some(value)).chain(only_in_b) {

@@ -189,16 +189,18 @@ impl Encoding {
     }
 
     /// That a run takes the model's path, with its pointers to the same objects.
-pub fn goes_like(&self, terms: &Terms, model: &Model) -> Term {
-  let taken = self.events.iter().filter(|event| model.holds(terms, event.guard));
-  let pointers = taken.filter_map(|event| if let Some(Value::Pointer(it)) = &event.result { Some(it) } else { None });
-  let arguments = self.arguments.iter().filter_map(|it| if let Value::Pointer(it) = it { Some(it) } else { None });
-  let cases = pointers.chain(arguments).flat_map(|pointer| pointer.cases()).map(|case| case.when);
-  let conditions = self.events.iter().map(|event| event.guard).chain(cases);
-  terms.all(conditions.map(|it| if model.holds(terms, it) { it } else { terms.not(it) }))
-}
+    pub fn goes_like(&self, terms: &Terms, model: &Model) -> Term {
+        let taken = self.events.iter().filter(|event| model.holds(terms, event.guard));
+        let pointers =
+            taken.filter_map(|event| if let Some(Value::Pointer(it)) = &event.result { Some(it) } else { None });
+        let arguments =
+            self.arguments.iter().filter_map(|it| if let Value::Pointer(it) = it { Some(it) } else { None });
+        let cases = pointers.chain(arguments).flat_map(|pointer| pointer.cases()).map(|case| case.when);
+        let conditions = self.events.iter().map(|event| event.guard).chain(cases);
+        terms.all(conditions.map(|it| if model.holds(terms, it) { it } else { terms.not(it) }))
+    }
 
-/// The choices of the run that a model of a bounded encoding stands for.
+    /// The choices of the run that a model of a bounded encoding stands for.
     pub fn script(&self, encoder: &Encoder, model: &Model) -> Script {
         let terms = encoder.terms;
         let (mut visits, mut allocations) = (FxHashMap::<Site, u64>::default(), FxHashMap::default());

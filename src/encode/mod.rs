@@ -18,6 +18,7 @@ mod recursion;
 mod slots;
 mod start;
 mod state;
+mod unfollowed;
 mod unwind;
 mod value;
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Overrun;
-use super::content::{Cells, Content, Free, Layer};
+use super::content::{Blur, Cells, Content, Free, Layer};
 use super::names::{Names, Object};
 use super::value::{Pointer, Value};
 use crate::deadline::Deadline;
@@ -173,16 +173,28 @@ impl Reader<'_, '_> {
         if width != Width::Pointer {
             return Value::Bits(bits);
         }
-        let mut pointer = Pointer::flat(terms, free.otherwise, bits);
-        for (index, target) in free.targets.iter().enumerate() {
+        let otherwise = Pointer::flat(terms, free.otherwise, bits);
+        Value::Pointer(self.chosen_among(free.targets.iter().copied(), otherwise, bits, (free.choices, offset)))
+    }
+
+    /// A pointer with this address, into the target that `choices` has at the offset.
+    fn chosen_among(
+        &mut self,
+        targets: impl Iterator<Item = Object>,
+        otherwise: Pointer,
+        address: Term,
+        (choices, offset): (Array, Term),
+    ) -> Pointer {
+        let (terms, mut pointer) = (self.terms, otherwise);
+        for (index, target) in targets.enumerate() {
             if self.spend(1 + index as u64 / 2).is_err() {
                 break;
             }
-            let is_chosen = terms.eq(terms.read(free.choices, offset, 2), terms.constant(16, index as u128 + 1));
-            let there = Pointer::to(terms, *target, terms.sub(bits, self.names.base(*target)));
+            let is_chosen = terms.eq(terms.read(choices, offset, 2), terms.constant(16, index as u128 + 1));
+            let there = Pointer::to(terms, target, terms.sub(address, self.names.base(target)));
             pointer = Pointer::select(terms, is_chosen, &there, &pointer);
         }
-        Value::Pointer(pointer)
+        pointer
     }
 
     /// A decision tree over the offset's `low_bits`, for offsets whose other bits are those of `start`.
@@ -244,12 +256,18 @@ impl Reader<'_, '_> {
     }
 
     /// The bytes may be those of any pointer in the content.
-    fn read_blur(&mut self, content: &Content, blur: Array, offset: Term, width: Width) -> Value {
+    fn read_blur(&mut self, content: &Content, blur: Blur, offset: Term, width: Width) -> Value {
         let mut targets = BTreeSet::new();
         content.add_stored_targets(&mut targets);
         self.memo.revealed.extend(targets.into_iter().filter(|target| !target.is_flat()));
         self.memo.has_blurred = true;
-        self.plain(self.terms.read(blur, offset, self.bytes(width)), width)
+        let bits = self.terms.read(blur.bytes, offset, self.bytes(width));
+        let Value::Pointer(by_address) = self.plain(bits, width) else { return Value::Bits(bits) };
+        // An address alone finds no object that has died, or that the pointer has left.
+        let mut targets = BTreeSet::new();
+        content.add_targets(&mut targets);
+        let own = targets.into_iter().filter(|target| !target.is_flat() || *target == Object::Wild);
+        Value::Pointer(self.chosen_among(own, by_address, bits, (blur.choices, offset)))
     }
 
     /// One case for each distance from the anchor at which the access may touch a cell.

@@ -1,5 +1,6 @@
 //! The state in which an entry begins.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Overrun;
@@ -10,7 +11,7 @@ use super::guard::Guard;
 use super::names::{Freedom, Object, before};
 use super::state::{State, Storage};
 use super::value::{Pointer, Value};
-use crate::ir::{BlockId, GlobalId, Initial, Start, Symbol};
+use crate::ir::{BlockId, GlobalId, Initial, Start, Symbol, Type};
 
 impl Executor<'_, '_> {
     pub fn run(mut self) -> Result<Encoding, Overrun> {
@@ -18,12 +19,21 @@ impl Executor<'_, '_> {
         self.encoder.names.move_to(self.path, before(entry, BlockId(0)));
         let state = self.first_state();
         let function = &self.program.functions[entry];
-        let argument = |parameter| self.free_value(&state, function.variables[parameter].ty, Freedom::Input);
-        let arguments: Vec<_> = function.parameters.iter().copied().map(argument).collect();
+        let arguments: Vec<_> =
+            function.parameters.iter().map(|it| self.argument(&state, function.variables[*it].ty)).collect();
         let caller = Caller { site: None, callee: entry, guard: state.guard.term(), is_arbitrary: false };
         self.inline(state, caller, arguments.iter().cloned())?;
         self.tick()?;
         Ok(Encoding::new(self.encoder, self.notes, arguments, &self.memo))
+    }
+
+    fn argument(&mut self, state: &State, ty: Type) -> Value {
+        let value =
+            self.free_value(state, ty, if self.question.is_inner_call { Freedom::Abstraction } else { Freedom::Input });
+        if self.question.entry.may_take_an_address_as(ty, self.program.target) {
+            self.encoder.may_be_address.insert(value.bits(), true);
+        }
+        value
     }
 
     fn first_state(&mut self) -> State {
@@ -35,6 +45,7 @@ impl Executor<'_, '_> {
             variables: Vec::new(),
             objects: Rc::default(),
             escaped: Rc::default(),
+            has_unsure_escapes: false,
             placed: Rc::default(),
             has_freed_outside: false,
             has_forgotten: self.question.is_inner_call,
@@ -45,10 +56,17 @@ impl Executor<'_, '_> {
         self.read_only = functions.map(|function| (function, storage(Some(self.number(0))))).collect();
         Rc::make_mut(&mut state.objects).insert(Object::Outside, storage(None));
 
+        // The callers of an inner call may have handed out callbacks, and written what the library's models keep.
+        let calls = self.encoder.calls;
+        let written: BTreeSet<_> = calls.effects.iter().flat_map(|effects| &effects.written).collect();
+        let handed_out = calls.address_taken.iter().filter(|_| self.question.is_inner_call);
+        state.escape(handed_out.map(|function| Object::Symbol(Symbol::Function(*function))));
+
         let mut guessed = vec![Object::Outside];
         for (id, global) in program.globals.enumerate() {
             let mut storage = storage(global.size.map(|size| self.number(size.into())));
-            match global.initial.as_ref().filter(|_| global.read_only || !(is_library && global.may_change)) {
+            let may_differ = is_library && global.may_change || self.question.is_inner_call && written.contains(&id);
+            match global.initial.as_ref().filter(|_| global.read_only || !may_differ) {
                 Some(initial) => storage.content = self.initial_content(id, initial),
                 None => guessed.push(object_of(id)),
             }

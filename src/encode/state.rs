@@ -20,6 +20,8 @@ pub struct State {
     pub objects: Rc<BTreeMap<Object, Storage>>,
     /// Objects that may have escaped.
     pub escaped: Rc<BTreeSet<Object>>,
+    /// Some of those have on only some of the runs.
+    pub has_unsure_escapes: bool,
     /// Objects whose addresses the guard keeps apart.
     pub placed: Rc<BTreeSet<Object>>,
     /// Outside may stand for objects of the program, so it cannot be taken to be valid.
@@ -102,7 +104,9 @@ impl Executor<'_, '_> {
                 ours.is_alive = terms.ite(condition, ours.is_alive, theirs.is_alive);
             }
         }
-        if !Rc::ptr_eq(&state.escaped, &other.escaped) {
+        state.has_unsure_escapes |= other.has_unsure_escapes;
+        if state.escaped != other.escaped {
+            state.has_unsure_escapes = true;
             state.escape(other.escaped.iter().copied());
         }
         if !Rc::ptr_eq(&state.placed, &other.placed) {

@@ -32,7 +32,13 @@ fn run(session: &Session, encoding: &Encoding, model: &Model) -> Option<Failure>
     replay(session.task, &encoding.script(&session.encoder, model), session.deadline)
 }
 
-fn replay_some_model(session: &mut Session, encoding: &Encoding, mut model: Model, property: PropertyId, effort: u64) -> bool {
+fn replay_some_model(
+    session: &mut Session,
+    encoding: &Encoding,
+    mut model: Model,
+    property: PropertyId,
+    effort: u64,
+) -> bool {
     let terms = session.terms;
     let mut wanted = vec![terms.any(encoding.properties[property].failures.iter().copied())];
     for _ in 0..=OTHER_MODELS {

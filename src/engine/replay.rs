@@ -1,5 +1,6 @@
 //! No failure is reported unless the interpreter has run into it, on a fresh machine, and written down how.
 
+mod culprit;
 mod follower;
 mod story;
 
@@ -7,7 +8,7 @@ use follower::Follower;
 
 use super::{Counterexample, Guess};
 use crate::deadline::Deadline;
-use crate::ir::interpreter::{End, Machine, Oracle, Record};
+use crate::ir::interpreter::{End, Guessed, Machine, Oracle, Record};
 use crate::ir::{Entry, Program, PropertyId, Script};
 
 /// A run that has left its script may never end.
@@ -52,14 +53,25 @@ pub fn is_too_large(task: Task, script: &Script, deadline: &Deadline) -> bool {
 pub fn replay_within(task: Task, script: &Script, steps: u64, deadline: &Deadline) -> Option<Failure> {
     let mut trial = task.machine(Follower::new(task.program, script));
     let End::Failed(_) = trial.run_until(steps, deadline)? else { return None };
-    retell(task, Follower::new(task.program, script), trial.steps(), deadline)
+    retell(task, || Follower::new(task.program, script), trial.steps(), deadline)
 }
 
 /// Repeats a run that has failed after this many steps with the same oracle, and records it.
-pub(super) fn retell(task: Task, oracle: impl Oracle, steps: u64, deadline: &Deadline) -> Option<Failure> {
-    let mut machine = task.machine(oracle);
+pub(super) fn retell<O: Oracle>(
+    task: Task,
+    oracle: impl Fn() -> O,
+    steps: u64,
+    deadline: &Deadline,
+) -> Option<Failure> {
+    let mut machine = task.machine(oracle());
     machine.record = Some(Record::for_run_of(steps));
     let End::Failed(property) = machine.run_until(steps + 1, deadline)? else { return None };
     let record = machine.record.take()?;
-    Some(story::tell(task, &machine, &record, property))
+    let guess = machine.guess().map(|latest| match latest {
+        Guessed::InvalidWrite(_) => latest,
+        Guessed::Value(_) | Guessed::Address(_) => {
+            culprit::find(task, oracle, property, steps, deadline).map_or(latest, Guessed::Value)
+        }
+    });
+    Some(story::tell(task, &machine, &record, property, guess))
 }

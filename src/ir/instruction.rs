@@ -12,7 +12,7 @@
 //!   code can reach it: from its arguments, from outside or from an escaped object.
 //! - An integer becomes a pointer (also by reading plain bytes as one) to null if it is zero, else into the live
 //!   escaped object that holds or ends at that address, else to outside. One made of constants and inputs alone is a
-//!   fixed address, in outside.
+//!   fixed address, in outside, but a library function's wide arguments do not count as inputs here.
 //! - A guessed pointer is null, or points to outside or into an escaped object.
 
 use std::sync::Arc;
@@ -83,7 +83,8 @@ pub enum Operation {
         origin: Origin,
         name: Arc<str>,
     },
-    /// A volatile read of a global or of outside is a new guess each time. What the object points to escapes.
+    /// A volatile read of a global, of outside or of an object that unseen code can reach is a new guess each time. What
+    /// the object points to escapes.
     Load {
         pointer: Operand,
         volatile: bool,

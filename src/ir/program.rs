@@ -190,6 +190,13 @@ pub struct Entry {
     pub start: Start,
 }
 
+impl Entry {
+    /// Whether an integer argument of this type may be an object's address, as a handle or a callback's cookie is.
+    pub fn may_take_an_address_as(self, ty: Type, target: Target) -> bool {
+        self.start == Start::AnyState && matches!(ty, Type::Int(bits) if bits >= target.pointer_bits)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Start {
     /// Globals have their initial values.

@@ -88,3 +88,14 @@ fn harnesses_start_from_initial_values() {
     ]);
     assert_eq!(repo.verdicts(""), ["proved", "violated", "proved", "violated"]);
 }
+
+#[test]
+fn a_possible_names_the_guess_that_its_failure_hangs_on() {
+    let repo = project(&[(
+        "main.c",
+        "int level(void), noise(void); int sink;
+        int main(void) { int seen = level(); sink = 9 / (noise() & 0); sink += noise(); assert(seen != 3); }",
+    )]);
+    let reason = repo.json("")["properties"][0]["reason"].to_string();
+    assert!(reason.contains("what `level` returns"), "{reason}");
+}

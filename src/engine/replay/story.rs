@@ -8,7 +8,13 @@ use crate::ir::{
     Type, Unary, VariableId,
 };
 
-pub fn tell<O: Oracle>(task: Task, machine: &Machine<O>, record: &Record, property: PropertyId) -> Failure {
+pub fn tell<O: Oracle>(
+    task: Task,
+    machine: &Machine<O>,
+    record: &Record,
+    property: PropertyId,
+    guess: Option<Guessed>,
+) -> Failure {
     let story = Story { program: task.program, entry: &task.program.functions[task.entry.function], machine };
     let counterexample = Counterexample {
         inputs: record.inputs.iter().map(|taken| story.input(*taken)).collect(),
@@ -16,7 +22,7 @@ pub fn tell<O: Oracle>(task: Task, machine: &Machine<O>, record: &Record, proper
         trace: story.trace(record, property),
         calls: machine.calls().collect(),
     };
-    Failure { property, counterexample, guess: machine.guess().map(|guess| story.guess(guess)) }
+    Failure { property, counterexample, guess: guess.map(|guess| story.guess(guess)) }
 }
 
 struct Story<'a, O> {

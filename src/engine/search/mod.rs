@@ -165,7 +165,7 @@ impl<'a> Search<'a> {
         for (unreported, _) in self.unreported.iter_mut().zip(open).filter(|(_, is_open)| **is_open) {
             let Some(witness) = unreported else { continue };
             shrink::shrink(self.task, witness, deadline);
-            let picker = Picker::new(witness.plan.clone(), Arc::clone(&witness.palette));
+            let picker = || Picker::new(witness.plan.clone(), Arc::clone(&witness.palette));
             match retell(self.task, picker, witness.steps, deadline).filter(|told| told.property == witness.property) {
                 Some(failure) => {
                     failures.push(failure);

@@ -22,7 +22,7 @@ impl<O: Oracle> Machine<'_, O> {
         if !self.memory.can_read(not_null(from)?, length) {
             return Ok(Err(Source::Undefined(site)));
         }
-        if volatile && self.memory.is_global_or_outside(from.object) {
+        if volatile && (self.memory.is_global_or_outside(from.object) || self.memory.has_escaped(from.object)?) {
             self.memory.escape_targets_of(from.object)?;
             return Ok(Err(Source::Volatile(site)));
         }

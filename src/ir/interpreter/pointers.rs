@@ -1,6 +1,7 @@
 //! Operations on pointers that may need addresses. An object gets its address when the run first looks at it.
 
 use super::{End, Guessed, Machine, ObjectId, Oracle, Pointer, sign_extend};
+use crate::ir::VariableId;
 
 impl<O: Oracle> Machine<'_, O> {
     fn address(&mut self, pointer: Pointer) -> Result<u64, End> {
@@ -26,7 +27,10 @@ impl<O: Oracle> Machine<'_, O> {
             return Ok(Pointer::NULL);
         }
         // An integer that is made of constants and inputs alone is no object's address.
-        if self.guess().is_some() {
+        let entry = &self.program.functions[self.entry.function];
+        let may_be_address =
+            |id: &VariableId| self.entry.may_take_an_address_as(entry.variables[*id].ty, self.program.target);
+        if self.guess().is_some() || entry.parameters.iter().any(may_be_address) {
             for object in self.memory.escaped_without_address() {
                 self.address(Pointer::to(object))?;
             }

@@ -11,7 +11,7 @@ impl Memory<'_> {
         }
     }
 
-    pub(super) fn has_escaped(&mut self, id: ObjectId) -> Result<bool, End> {
+    pub fn has_escaped(&mut self, id: ObjectId) -> Result<bool, End> {
         if !self.object(id).has_escaped {
             self.escape_all_reachable()?;
         }
