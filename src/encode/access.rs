@@ -109,7 +109,7 @@ impl<'a> Executor<'_, 'a> {
                 // The guess may be what the object holds.
                 let mut held = BTreeSet::new();
                 self.storage(state, case.object).into_iter().for_each(|storage| storage.content.add_targets(&mut held));
-                state.escape(held);
+                if ty == Type::Pointer { self.release(state, held, true) } else { state.escape(held) }
             }
             let is_valid = terms.and(case.when, self.is_valid(state, case, length));
             let storage =

@@ -37,17 +37,12 @@ impl Executor<'_, '_> {
             return;
         }
         let terms = self.terms;
-        let Some((base, size, is_alive)) = self.extent(state, object) else { return };
+        let Some((base, size, is_alive)) = self.room(state, object) else { return };
         let mut facts = vec![terms.not(terms.eq(base, self.number(0))), terms.ule(size, terms.not(base))];
-        // The linker may let read-only objects share bytes, and put its own symbols anywhere.
-        let may_overlap = |other: &Object| {
-            [Object::is_read_only, Object::is_undefined]
-                .iter()
-                .any(|is| is(object, self.program) && is(*other, self.program))
-        };
+        let may_overlap = |other: &Object| self.may_be_shared(object, *other);
         let others: Vec<_> = state.placed.iter().filter(|other| !may_overlap(other)).copied().collect();
         for other in others {
-            let Some((other_base, other_size, other_is_alive)) = self.extent(state, other) else { continue };
+            let Some((other_base, other_size, other_is_alive)) = self.room(state, other) else { continue };
             let is_apart = terms
                 .or(terms.ule(terms.add(base, size), other_base), terms.ule(terms.add(other_base, other_size), base));
             facts.push(terms.implies(terms.and(is_alive, other_is_alive), is_apart));
@@ -61,10 +56,21 @@ impl Executor<'_, '_> {
         }
     }
 
+    /// As [`Self::extent`], but an empty object takes a byte.
+    fn room(&mut self, state: &State, object: Object) -> Option<(Term, Term, Term)> {
+        let (base, size, is_alive) = self.extent(state, object)?;
+        Some((base, self.terms.ite(self.terms.eq(size, self.number(0)), self.number(1), size), is_alive))
+    }
+
     /// The base, the size and whether it is alive.
     fn extent(&mut self, state: &State, object: Object) -> Option<(Term, Term, Term)> {
-        let storage = self.storage(state, object)?;
-        let (size, is_alive) = (storage.size.unwrap_or(self.number(0)), storage.is_alive);
+        let (size, is_alive) = match self.storage(state, object) {
+            Some(storage) => (storage.size.unwrap_or(self.number(0)), storage.is_alive),
+            None => (
+                self.number(object.fixed_size(self.program).filter(|_| self.encoder.checks_accesses)?),
+                self.terms.truth(false),
+            ),
+        };
         Some((self.encoder.names.base(object), size, is_alive))
     }
 
@@ -74,14 +80,21 @@ impl Executor<'_, '_> {
         if state.escaped.is_empty() || !self.may_be_address(address) {
             return pointer;
         }
-        let (mut ends, mut insides) = (Vec::new(), Vec::new());
+        let (mut graves, mut ends, mut insides) = (Vec::new(), Vec::new(), Vec::new());
         for object in state.escaped.iter().copied() {
             let Some((base, size, is_alive)) = self.extent(state, object) else { continue };
             let offset = terms.sub(address, base);
             let there = Pointer::to(terms, object, offset);
-            let is_sized = self.storage(state, object).is_some_and(|storage| storage.size.is_some());
-            let is_inside =
-                if is_sized { terms.ult(offset, size) } else { self.encoder.names.variable(1, Freedom::Guess) };
+            let is_sized = self.storage(state, object).is_none_or(|storage| storage.size.is_some());
+            let is_inside = if is_sized {
+                terms.ult(offset, size)
+            } else {
+                self.notes.push(Note::Unreplayable(
+                    self.encoder.names.site(),
+                    "an integer as a pointer into an array of unknown size",
+                ));
+                self.encoder.names.variable(1, Freedom::Guess)
+            };
             if terms.as_constant(offset).is_some() {
                 if terms.as_constant(terms.ule(offset, size)) != Some(1) {
                     let construct = "a pointer made of an integer that lies outside its object";
@@ -92,11 +105,16 @@ impl Executor<'_, '_> {
             // An address that was not derived from a read-only object gains nothing by pointing into it.
             if !object.is_read_only(self.program) || state.placed.contains(&object) {
                 ends.push((terms.and(is_alive, terms.eq(offset, size)), there.clone()));
-                insides.push((terms.and(is_alive, is_inside), there));
+                insides.push((terms.and(is_alive, is_inside), there.clone()));
+            }
+            if self.encoder.checks_accesses && terms.as_constant(is_alive) != Some(1) {
+                let construct = "an integer as a pointer into memory that may have died";
+                self.notes.push(Note::Unreplayable(self.encoder.names.site(), construct));
+                graves.push((is_inside, there));
             }
         }
         let is_null = terms.eq(address, self.number(0));
-        for (is_there, there) in ends.into_iter().chain(insides) {
+        for (is_there, there) in graves.into_iter().chain(ends).chain(insides) {
             pointer = Pointer::select(terms, terms.and(terms.not(is_null), is_there), &there, &pointer);
         }
         pointer
@@ -137,11 +155,8 @@ impl Executor<'_, '_> {
         }
         let (x, y) = (a.object, b.object);
         let may_stand_for = |one, other: Object| one == Object::Outside && other.is_read_only(self.program);
-        let may_coincide = x.is_flat() && y.is_flat()
-            || may_stand_for(x, y)
-            || may_stand_for(y, x)
-            || self.may_be_shared(x, y)
-            || x.is_undefined(self.program) && y.is_undefined(self.program);
+        let may_coincide =
+            x.is_flat() && y.is_flat() || may_stand_for(x, y) || may_stand_for(y, x) || self.may_be_shared(x, y);
         match relation {
             Relation::SameObject if state.has_forgotten && (x, y) == (Object::Outside, Object::Outside) => {
                 return self.encoder.names.variable(1, Freedom::Abstraction);
@@ -166,7 +181,7 @@ impl Executor<'_, '_> {
         }
     }
 
-    /// Two read-only globals whose bytes end alike may be one: compilers merge string literals.
+    /// Compilers merge string literals that end alike, and a linker may put its own symbols anywhere.
     fn may_be_shared(&self, x: Object, y: Object) -> bool {
         let text = |object: Object| {
             let Object::Symbol(crate::ir::Symbol::Global(global)) = object else { return None };
@@ -174,12 +189,19 @@ impl Executor<'_, '_> {
             let runs = &global.initial.as_ref().filter(|_| global.read_only && global.name.starts_with('"'))?.bytes;
             Some(runs.iter().flat_map(|(_, run)| run).filter(|byte| **byte != 0).copied().collect::<Vec<_>>())
         };
-        text(x).zip(text(y)).is_some_and(|(x, y)| x.ends_with(&y) || y.ends_with(&x))
+        x.is_undefined(self.program) && y.is_undefined(self.program)
+            || text(x).zip(text(y)).is_some_and(|(x, y)| x.ends_with(&y) || y.ends_with(&x))
     }
 
     /// The escaped objects that a guessed pointer may point into. Outside stands for the read-only ones.
     pub fn guess_targets(&self, state: &State) -> BTreeSet<Object> {
         state.escaped.iter().filter(|object| state.objects.contains_key(object)).copied().collect()
+    }
+
+    /// Those that the program's own pointers may point into, where an abstraction has lost them. Outside is always valid,
+    /// so it cannot stand for a read-only or dead object if accesses are checked.
+    pub fn lost_targets(&self, state: &State) -> BTreeSet<Object> {
+        if self.encoder.checks_accesses { (*state.escaped).clone() } else { self.guess_targets(state) }
     }
 
     pub fn free_value(&mut self, state: &State, ty: Type, freedom: Freedom) -> Value {
@@ -198,10 +220,13 @@ impl Executor<'_, '_> {
             .fold(first, |rest, one| Pointer::select(self.terms, self.encoder.names.variable(1, freedom), &one, &rest))
     }
 
-    pub fn choose(&mut self, state: &State, ty: Type, origin: Origin) -> Value {
+    pub fn choose(&mut self, state: &mut State, ty: Type, origin: Origin) -> Value {
         if ty == Type::Pointer && origin == Origin::Uninitialised {
             let address = self.encoder.names.variable(self.program.target.pointer_bits, Freedom::Guess);
             return Value::Pointer(Pointer::flat(self.terms, Object::Wild, address));
+        }
+        if ty == Type::Pointer {
+            self.release(state, BTreeSet::new(), true);
         }
         self.free_value(state, ty, freedom_of(origin))
     }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::encoding::{Note, Obstacle};
-use super::execute::{Caller, Executor, Frame, RESULT};
+use super::execute::{Caller, Executor, Frame};
 use super::names::{Object, Turn};
 use super::state::State;
 use super::value::{Pointer, Value};

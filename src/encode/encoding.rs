@@ -11,7 +11,7 @@ use super::names::{Object, PathId};
 use super::read::Memo;
 use super::recursion::Passage;
 use super::slots::LoopInstance;
-use super::value::Value;
+use super::value::{Pointer, Value};
 use crate::ir::{Choice, FunctionId, IdVec, ObjectName, Operation, PropertyId, Script, Site, Visit};
 use crate::solver::{Model, Term, Terms};
 
@@ -190,14 +190,21 @@ impl Encoding {
 
     /// That a run takes the model's path, with its pointers to the same objects.
     pub fn goes_like(&self, terms: &Terms, model: &Model) -> Term {
-        let taken = self.events.iter().filter(|event| model.holds(terms, event.guard));
-        let pointers =
-            taken.filter_map(|event| if let Some(Value::Pointer(it)) = &event.result { Some(it) } else { None });
-        let arguments =
-            self.arguments.iter().filter_map(|it| if let Value::Pointer(it) = it { Some(it) } else { None });
-        let cases = pointers.chain(arguments).flat_map(|pointer| pointer.cases()).map(|case| case.when);
+        let taken = self.pointers(|event| model.holds(terms, event.guard));
+        let cases = taken.flat_map(|pointer| pointer.cases()).map(|case| case.when);
         let conditions = self.events.iter().map(|event| event.guard).chain(cases);
         terms.all(conditions.map(|it| if model.holds(terms, it) { it } else { terms.not(it) }))
+    }
+
+    /// For each pointer that may be a guess, that it points to none of the program's objects.
+    pub fn without_overlap(&self, terms: &Terms) -> Vec<Term> {
+        let guessed = self.pointers(|_| true).filter(|pointer| pointer.case(Object::Outside).is_some());
+        guessed.map(|it| terms.or(it.is(terms, Object::Outside), it.is(terms, Object::Null))).collect()
+    }
+
+    fn pointers(&self, is_taken: impl Fn(&&Event) -> bool) -> impl Iterator<Item = &Pointer> {
+        let values = self.events.iter().filter(is_taken).flat_map(|event| &event.result).chain(&self.arguments);
+        values.filter_map(|value| if let Value::Pointer(pointer) = value { Some(pointer) } else { None })
     }
 
     /// The choices of the run that a model of a bounded encoding stands for.

@@ -116,7 +116,7 @@ impl Executor<'_, '_> {
         }
         // Free bytes cannot tell when they are read as a pointer's, so what they may point to escapes beforehand.
         state.escape(footprint.objects.values().flat_map(|changes| &changes.span_targets).copied());
-        let escaped = self.guess_targets(&state);
+        let escaped = self.lost_targets(&state);
         for (object, changes) in &footprint.objects {
             let Some(storage) = state.storage_mut(*object) else { continue };
             if changes.lifetime {

@@ -32,7 +32,9 @@ pub use names::{Freedom, PathId};
 pub use slots::{LoopInstance, Number, Point, Role, SlotKey};
 
 use crate::deadline::Deadline;
-use crate::ir::{self, BlockId, CallGraph, Entry, FunctionId, IdVec, Part, Program, PropertyId, VariableId};
+use crate::ir::{
+    self, BlockId, CallGraph, Entry, FunctionId, IdVec, Part, Program, PropertyId, PropertyKind, VariableId,
+};
 use crate::solver::{Term, Terms};
 
 /// How far to unwind, and what stands for the rest.
@@ -96,6 +98,7 @@ pub struct Encoder<'a> {
     may_be_address: FxHashMap<Term, bool>,
     /// The index of the element that stands for all of an array.
     any_index: Term,
+    checks_accesses: bool,
 }
 
 struct Outline {
@@ -114,6 +117,10 @@ impl<'a> Encoder<'a> {
             footprints: FxHashMap::default(),
             long_loops: FxHashMap::default(),
             may_be_address: FxHashMap::default(),
+            checks_accesses: program
+                .properties
+                .iter()
+                .any(|it| matches!(it.kind, PropertyKind::Bounds | PropertyKind::Pointer)),
             any_index: terms.variable(31.min(program.target.pointer_bits - 3)),
         }
     }

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{BlockId, FunctionId, Operation, Program, Site, Storage, Symbol};
+use crate::ir::{BlockId, FunctionId, Operand, Operation, Program, Site, Storage, Symbol};
 use crate::solver::{Array, Kind, Term, Terms};
 
 /// A place in the unwinding: the calls, loops and rounds that lead to it. The default is the entry function.
@@ -86,6 +86,15 @@ impl Object {
     pub fn allocation(self, program: &Program) -> Option<&Operation> {
         let Self::Allocated(_, site) = self else { return None };
         program.instruction(site).map(|instruction| &instruction.operation)
+    }
+
+    /// Of an allocated object.
+    pub fn fixed_size(self, program: &Program) -> Option<u128> {
+        if let Operation::Allocate { size: Operand::Constant(_, size), .. } = self.allocation(program)? {
+            Some(*size)
+        } else {
+            None
+        }
     }
 
     fn align(self, program: &Program) -> u64 {

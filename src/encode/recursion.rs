@@ -95,7 +95,7 @@ impl Executor<'_, '_> {
         self.open_loops -= 1;
         self.path = outer;
 
-        let instances = self.describe_recursion(call.site, &first, &arbitrary, &inner, &drifts);
+        let instances = self.describe_recursion(&first, &arbitrary, &inner, &drifts);
         // What the arbitrary call does is no part of the run that goes on.
         let is_effect = |note: &mut Note| matches!(note, Note::Sweep(_) | Note::Event(_));
         self.notes.extract_if(mark.., is_effect).for_each(drop);
@@ -169,7 +169,6 @@ impl Executor<'_, '_> {
     /// The summary, and the call invariant around it.
     fn describe_recursion(
         &mut self,
-        call: Site,
         first: &Passage,
         arbitrary: &ArbitraryCall,
         inner: &[Passage],
@@ -190,9 +189,7 @@ impl Executor<'_, '_> {
 
         places.retain(|place, _| matches!(place, Place::Cell(..)) && at_calls.changes(*place));
         if let Some(ty) = function.returns {
-            let receiver = self.program.instruction(call).and_then(|instruction| instruction.result);
-            let signed = receiver.is_none_or(|id| self.program.functions[call.function].variables[id].signed);
-            let result = (format!("{}(...)", function.name), ty, signed);
+            let result = (format!("{}(...)", function.name), ty, function.is_result_signed);
             places.insert(Place::Variable(RESULT), result);
         }
         let own_return = arbitrary.returned.as_ref().unwrap_or(&first.returned);

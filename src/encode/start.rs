@@ -56,10 +56,11 @@ impl Executor<'_, '_> {
         self.read_only = functions.map(|function| (function, storage(Some(self.number(0))))).collect();
         Rc::make_mut(&mut state.objects).insert(Object::Outside, storage(None));
 
-        // The callers of an inner call may have handed out callbacks, and written what the library's models keep.
         let calls = self.encoder.calls;
+        // The callers of an inner call may also have written what the C library's models keep.
         let written: BTreeSet<_> = calls.effects.iter().flat_map(|effects| &effects.written).collect();
-        let handed_out = calls.address_taken.iter().filter(|_| self.question.is_inner_call);
+        // Earlier calls may have stored these, or handed them out.
+        let handed_out = calls.address_taken.iter().filter(|_| is_library);
         state.escape(handed_out.map(|function| Object::Symbol(Symbol::Function(*function))));
 
         let mut guessed = vec![Object::Outside];

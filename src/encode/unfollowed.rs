@@ -10,7 +10,7 @@ use super::execute::{Executor, RESULT};
 use super::names::{Freedom, Object};
 use super::state::State;
 use super::value::Pointer;
-use crate::ir::{FunctionId, Site, Symbol, Type};
+use crate::ir::{FunctionId, Site, Start, Symbol, Type};
 
 impl Executor<'_, '_> {
     pub fn call_unseen(
@@ -117,6 +117,7 @@ impl Executor<'_, '_> {
     pub fn note_late_callbacks(&mut self, state: &State) {
         let calls = self.encoder.calls;
         if self.unwinding.style == Style::Inductive
+            && self.question.entry.start == Start::Initial
             && calls.address_taken.iter().any(|it| !self.program.functions[*it].is_unseen())
             && calls.effects[self.question.entry.function].calls_unseen_code
         {

@@ -6,7 +6,7 @@ use super::replay::{Failure, is_too_large, replay};
 use super::session::Session;
 use crate::encode::Encoding;
 use crate::ir::PropertyId;
-use crate::solver::{Answer, Model};
+use crate::solver::{Answer, Model, Term};
 
 /// Guesses reach a little further in a formula than in a run, so a model may be no run where another one is.
 const OTHER_MODELS: usize = 6;
@@ -50,10 +50,24 @@ fn replay_some_model(
             }
         }
         wanted.push(terms.not(encoding.goes_like(terms, &model)));
-        let Answer::Satisfiable(other) = session.ask(&wanted, effort) else { break };
+        let Some(other) = plainest_model(session, &wanted, encoding.without_overlap(terms), effort) else { break };
         model = other;
     }
     false
+}
+
+/// Keeps as many of the wishes as it easily can.
+fn plainest_model(session: &mut Session, wanted: &[Term], mut wishes: Vec<Term>, effort: u64) -> Option<Model> {
+    for _ in 0..OTHER_MODELS {
+        match session.ask(&[wanted, &wishes].concat(), effort) {
+            Answer::Satisfiable(model) => return Some(model),
+            Answer::Undecided => return None,
+            Answer::Unsatisfiable => {
+                _ = wishes.remove(wishes.iter().rposition(|wish| session.solver.core().contains(wish))?)
+            }
+        }
+    }
+    if let Answer::Satisfiable(model) = session.ask(wanted, effort) { Some(model) } else { None }
 }
 
 fn why_not_replayed(session: &Session, encoding: &Encoding, model: &Model) -> Doubt {

@@ -43,16 +43,17 @@ impl Prover {
             }
             // The share of an induction falls with the square of its k, and a second one for the same k gets less.
             let is_second = |it: Unwinding| it.is_blurred != (session.mode == Mode::Auto);
-            let claim = |spent: u64, it: Unwinding| {
-                (spent + 2 * TURN).saturating_mul(u64::from(it.k + u32::from(is_second(it))).pow(2))
-            };
+            let rank = |it: Unwinding| u64::from(it.k + u32::from(is_second(it)));
+            let claim = |spent: u64, it: Unwinding| (spent + 2 * TURN).saturating_mul(rank(it).pow(2));
+            // Its first test, with no invariants, costs little beside the search for them, and so waits less.
+            let first_claim = |price: u64, it: Unwinding| (price + 2 * TURN).saturating_mul(rank(it) * rank(it).min(4));
             let first =
                 self.inductions.iter().enumerate().map(|(index, it)| (claim(it.spent, it.unwinding), index)).min();
             let least = first.map_or(u64::MAX, |(claim, _)| claim);
             if self.lemmas.has_work() && self.lemmas.spent / 2 <= least {
                 self.prove_lemmas(session);
             } else if let Some(index) =
-                self.waiting.iter().position(|(unwinding, price)| claim(*price, *unwinding) < least)
+                self.waiting.iter().position(|(unwinding, price)| first_claim(*price, *unwinding) < least)
             {
                 let (unwinding, _) = self.waiting.remove(index);
                 self.start(session, unwinding);
@@ -82,6 +83,7 @@ impl Prover {
             self.lemmas.start_pass(session);
         }
         self.inductions.push(induction);
+        self.advance(session, self.inductions.len() - 1);
     }
 
     fn advance(&mut self, session: &mut Session, index: usize) {

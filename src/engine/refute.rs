@@ -9,7 +9,7 @@ use super::confirm::confirm;
 use super::outcome::Doubt;
 use super::session::{PLAIN, Session};
 use crate::encode::{Encoding, Style, Unwinding};
-use crate::ir::PropertyId;
+
 use crate::solver::{Answer, Model, Term};
 
 /// The instructions of the largest unwinding.

@@ -35,7 +35,8 @@ pub struct Session<'a> {
     pub findings: Findings,
     /// Lemmas: no call of the function fails the property.
     pub kept: BTreeSet<(FunctionId, PropertyId)>,
-    /// Functions that unseen code may call. Each inductive encoding has them all, so they narrow with each.
+    /// Functions that unseen code may call. Each inductive encoding of a program has them all, so they narrow with each.
+    /// A library function's caller may get hold of any.
     callbacks: BTreeSet<FunctionId>,
     /// The choices of the latest model that an induction could not rule out. They may lead to a deep bug.
     pub hint: Option<Script>,
@@ -57,8 +58,9 @@ impl<'a> Session<'a> {
         let solver =
             Solver::new(if settings.solver == SolverChoice::Splr { Backend::Splr } else { Backend::Incremental });
 
-        let calls_unseen_code = calls.effects[task.entry.function].calls_unseen_code;
-        let is_callback = |function: &&FunctionId| calls_unseen_code && !task.program.functions[**function].is_unseen();
+        let meets_unseen_code =
+            calls.effects[task.entry.function].calls_unseen_code || task.entry.start == Start::AnyState;
+        let is_callback = |function: &&FunctionId| meets_unseen_code && !task.program.functions[**function].is_unseen();
         let mut session = Self {
             task,
             calls,
@@ -127,7 +129,7 @@ impl<'a> Session<'a> {
             Ok(encoding) => {
                 self.own_work += encoding.work / 2 + 10;
                 self.k = self.k.max(unwinding.k);
-                if inner.is_none() && unwinding.style == Style::Inductive {
+                if inner.is_none() && unwinding.style == Style::Inductive && self.task.entry.start == Start::Initial {
                     self.callbacks.retain(|function| encoding.callbacks.contains(function));
                 }
                 return Some(encoding);
@@ -143,7 +145,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn find_callbacks(&mut self) -> Vec<FunctionId> {
-        if !self.callbacks.is_empty() {
+        if !self.callbacks.is_empty() && self.task.entry.start == Start::Initial {
             self.encode(None, Unwinding { size: 10 * PLAIN.size, ..PLAIN });
         }
         self.callbacks.iter().copied().collect()

@@ -60,6 +60,8 @@ pub struct Function {
     /// extra first parameter. A variadic function has an extra last one, which points to its packed arguments.
     pub parameters: Vec<VariableId>,
     pub returns: Option<Type>,
+    /// How to print and bound the result.
+    pub is_result_signed: bool,
     /// Scalars whose address is never taken, and temporaries. None is read before it is written.
     pub variables: IdVec<VariableId, Variable>,
     /// Runs from block 0. Empty for a function that kiki cannot see.

@@ -19,7 +19,6 @@ pub fn gaps(workspace: &Workspace, jobs: &[Job], failed: &[FailedFile]) -> Vec<(
     let entries: FxHashSet<_> = jobs.iter().map(|job| job.goal.function).collect();
     let mut gaps = Vec::new();
     for function in workspace.own_functions() {
-        let (id, module) = (function.module, &workspace.modules[function.module]);
         let (name, goal) = (&workspace.function(function).name, goal(workspace, function));
         let is_entry = entries.contains(&function);
         let reason = if unlinked.contains(&function.symbol()) {
@@ -32,14 +31,37 @@ pub fn gaps(workspace: &Workspace, jobs: &[Job], failed: &[FailedFile]) -> Vec<(
         let doubted: Vec<_> = if !is_entry {
             workspace.properties(&workspace.reach_of(goal)).collect()
         } else if goal.start == Start::AnyState {
-            let own = module.uses.functions[function.id].properties.iter();
-            own.filter(|it| module.program.properties[**it].is_precondition).map(|it| id.has(*it)).collect()
+            preconditions(workspace, function).collect()
         } else {
             continue;
         };
         gaps.extend(doubted.into_iter().map(|property| (property, reason.clone())));
     }
     gaps
+}
+
+/// The preconditions of chosen entries that scanned code calls from beyond the reach of them all.
+pub fn unchecked_callers(workspace: &Workspace, jobs: &[Job]) -> Vec<(In<PropertyId>, String)> {
+    let reached: FxHashSet<_> = jobs.iter().flat_map(|job| workspace.reach_of(job.goal)).collect();
+    let entries: FxHashSet<_> =
+        jobs.iter().filter(|job| job.goal.start == Start::AnyState).map(|job| job.goal.function).collect();
+    let mut gaps = Vec::new();
+    for caller in workspace.own_functions().filter(|function| !reached.contains(&function.symbol())) {
+        let (name, context) = (&workspace.function(caller).name, goal(workspace, caller).context);
+        let reason = format!("`{name}` has to keep this precondition, and no entry reaches it; add it with --entry");
+        let callees = workspace.modules[caller.module].uses.functions[caller.id].direct_callees.iter();
+        let callees = callees.filter_map(|id| workspace.resolve(context, caller.module.has(*id).symbol()).function());
+        let doubted =
+            callees.filter(|callee| entries.contains(callee)).flat_map(|callee| preconditions(workspace, callee));
+        gaps.extend(doubted.map(|property| (property, reason.clone())));
+    }
+    gaps
+}
+
+fn preconditions(workspace: &Workspace, function: In<FunctionId>) -> impl Iterator<Item = In<PropertyId>> {
+    let module = &workspace.modules[function.module];
+    let own = module.uses.functions[function.id].properties.iter();
+    own.filter(|it| module.program.properties[**it].is_precondition).map(move |it| function.module.has(*it))
 }
 
 /// Judges by the words of the failed file. A macro can hide a name, so where no entry covers the function, less

@@ -9,6 +9,7 @@ mod assemble;
 mod blame;
 mod cache;
 mod control;
+mod coverage;
 mod digest;
 mod entries;
 mod findings;

@@ -31,7 +31,10 @@ impl Scan<'_> {
         };
         let is_main = |job: &Job| Startup::of(workspace.function(job.goal.function)) == Some(Startup::Main);
         let covers_every_run = globs.is_empty() || (!jobs.is_empty() && jobs.iter().all(is_main));
-        let doubted = gaps::gaps(workspace, &jobs, failed);
+        let mut doubted = gaps::gaps(workspace, &jobs, failed);
+        if !globs.is_empty() {
+            doubted.extend(gaps::unchecked_callers(workspace, &jobs));
+        }
 
         let mut reached = FxHashSet::default();
         jobs.retain(|job| {

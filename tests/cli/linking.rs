@@ -211,3 +211,64 @@ fn an_alias_is_the_same_object_in_other_files() {
     ]);
     assert_eq!(repo.verdicts(""), ["proved"]);
 }
+
+#[test]
+fn a_handler_in_another_file_may_call_what_the_program_has_stored() {
+    let repo = project(&[
+        (
+            "bus.c",
+            "static void (*listener)(int); void subscribe(void (*f)(int)) { listener = f; }
+            void publish(int x) { if (listener) listener(x); }",
+        ),
+        (
+            "main.c",
+            "void subscribe(void (*)(int)), publish(int); static void on_event(int x) { assert(x < 10); }
+            int main(void) { subscribe(on_event); publish(1); }",
+        ),
+        ("uart.c", "void publish(int); void uart_interrupt(void) { publish(99); }"),
+    ]);
+    assert_eq!(repo.verdicts(""), ["possible"]);
+    assert_eq!(repo.verdicts("bus.c main.c"), ["proved"]);
+}
+
+#[test]
+fn a_handler_may_call_the_program_through_a_function_that_both_use() {
+    let repo = project(&[
+        (
+            "bus.c",
+            "void on_event(int); void publish(int x) { on_event(x); } void uart_interrupt(void) { publish(99); }",
+        ),
+        ("main.c", "void publish(int); void on_event(int x) { assert(x < 10); } int main(void) { publish(1); }"),
+    ]);
+    assert_eq!(repo.verdicts(""), ["possible"]);
+}
+
+#[test]
+fn a_program_may_replace_what_a_library_calls() {
+    let weak = project(&[
+        (
+            "hal.c",
+            "__attribute__((weak)) int on_pin(int pin) { return 0; } void irq(void) { int s = on_pin(9); assert(!s); }",
+        ),
+        ("main.c", "int on_pin(int pin) { assert(pin != 9); return 1; } int main(void) {}"),
+    ]);
+    assert_eq!(weak.verdicts(""), ["possible", "possible"]);
+    let modelled = project(&[
+        ("log.c", "int putchar(int); void mark(void) { putchar(200); }"),
+        ("main.c", "int putchar(int c) { assert(c < 128); return c; } int main(void) { putchar('a'); }"),
+    ]);
+    assert_eq!(modelled.verdicts(""), ["possible"]);
+}
+
+#[test]
+fn a_hook_in_the_program_may_call_back_into_the_library() {
+    let repo = project(&[
+        ("main.c", "void set_mode(int); void on_tick(void) { set_mode(2); } int main(void) {}"),
+        (
+            "timer.c",
+            "void on_tick(void); static int mode; void set_mode(int x) { mode = x; }
+            void timer_interrupt(void) { mode = 1; on_tick(); assert(mode == 1); }",
+        ),
+    ]);
+    assert_eq!(repo.verdicts(""), ["possible"]);
+}

@@ -115,6 +115,7 @@ impl<'a> Context<'a> {
             variables: code.variables,
             blocks: code.blocks,
             is_model: false,
+            is_result_signed: function.signature.returns.is_signed(),
         };
         if !lowered.is_unseen() {
             debug_assert_eq!(

@@ -63,6 +63,7 @@ impl Builder {
             variables: self.variables,
             blocks: self.blocks,
             is_model: false,
+            is_result_signed: false,
         };
         let (files, globals, properties) = Default::default();
         Program { target: Target::LP64, files, functions: [function].into_iter().collect(), globals, properties }

@@ -130,7 +130,7 @@ impl<'a> Copier<'a> {
         let module = origin.module;
         let mut function = self.workspace.function(origin).clone();
         self.relocate(module, &mut function.location);
-        if function_is_replaced(self.workspace, id, origin) {
+        if function_is_replaced(self.workspace, self.goal, id, origin) {
             function.blocks = IdVec::default();
             return function;
         }
@@ -201,7 +201,7 @@ impl<'a> Copier<'a> {
             let outranks = |other: In<Symbol>| workspace.modules[other.module].linkage(other.id) == Linkage::External;
             is_external && workspace.candidates(symbol(chosen)).any(|other| outranks(other) && is_initialised(other))
         };
-        if has_rival || workspace.is_overridden(symbol(chosen)) {
+        if has_rival || workspace.is_overridden(self.goal.context, symbol(chosen)) {
             global.initial = None;
         }
         for pointer in global.initial.iter_mut().flat_map(|initial| &mut initial.pointers) {
@@ -224,8 +224,8 @@ impl<'a> Copier<'a> {
 }
 
 /// A weak function that some strong one replaces is unseen, unless it is the entry itself, which is numbered first.
-fn function_is_replaced(workspace: &Workspace, id: FunctionId, origin: In<FunctionId>) -> bool {
-    id != FunctionId::default() && workspace.is_overridden(origin.symbol())
+fn function_is_replaced(workspace: &Workspace, goal: Goal, id: FunctionId, origin: In<FunctionId>) -> bool {
+    id != FunctionId::default() && workspace.is_overridden(goal.context, origin.symbol())
 }
 
 /// Any code can name an external global, so only a static one is judged by what scanned code does with it.

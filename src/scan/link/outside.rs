@@ -24,7 +24,7 @@ pub struct Outside {
     taken: FxHashSet<Arc<str>>,
     /// The globals that some file writes and does not define.
     pub(super) assigned_imports: FxHashSet<Arc<str>>,
-    /// What functions whose address escapes can reach. Unseen code may call them from any entry.
+    /// What can be reached from the functions that an unseen call may turn out to be, or to call, in any entry.
     pub(super) behind_callbacks: FxHashSet<In<Symbol>>,
     /// The globals that unseen code may write, or write through, while a program runs.
     pub(super) public: FxHashSet<In<Symbol>>,
@@ -32,8 +32,9 @@ pub struct Outside {
 
 impl Outside {
     pub(super) fn of(workspace: &Workspace, failed: &[FailedFile]) -> Self {
-        let mut outside = Self { behind_callbacks: reach_of_callbacks(workspace), ..Self::default() };
+        let mut outside = Self::default();
         workspace.modules.ids().for_each(|module| outside.note_loose_ends(workspace, module));
+        outside.behind_callbacks = outside.reach_of_callbacks(workspace);
         outside.public = outside.public_globals(workspace, failed);
         outside
     }
@@ -41,8 +42,11 @@ impl Outside {
     fn note_loose_ends(&mut self, workspace: &Workspace, id: ModuleId) {
         let module = &workspace.modules[id];
         let is_unresolved = |symbol: &In<Symbol>| {
-            let stands = module.defines(symbol.id) && !workspace.is_overridden(*symbol);
-            !stands && workspace.resolve(None, *symbol) == *symbol
+            let stands = module.defines(symbol.id) && !workspace.is_overridden(None, *symbol);
+            let meant = workspace.resolve(None, *symbol);
+            // A program may replace a model or another file's weak definition.
+            let is_default = workspace.modules[meant.module].source.is_none() || workspace.is_overridden(None, meant);
+            !stands && (meant == *symbol || is_default && workspace.is_defined_by_a_program(*symbol))
         };
         let loose: FxHashSet<_> = module.imports().map(|it| id.has(it)).filter(is_unresolved).collect();
         for &symbol in &loose {
@@ -58,6 +62,24 @@ impl Outside {
         let taken = module.uses.escaping.iter().filter(|it| it.function().is_some());
         let external = taken.filter(|it| module.linkage(**it) != Linkage::Internal);
         self.taken.extend(external.map(|it| Arc::clone(module.name(*it))));
+    }
+
+    fn reach_of_callbacks(&self, workspace: &Workspace) -> FxHashSet<In<Symbol>> {
+        let mut by_context: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        by_context.insert(None, self.unlinked.iter().copied().collect());
+        for (id, module) in workspace.modules.enumerate() {
+            let context = module.is_program.then_some(id);
+            let hooks =
+                module.exports.iter().filter(|(name, _)| module.is_program && self.unresolved.contains_key(*name));
+            let callbacks = module
+                .uses
+                .escaping
+                .iter()
+                .chain(hooks.map(|(_, symbol)| symbol))
+                .filter(|symbol| symbol.function().is_some());
+            by_context.entry(context).or_default().extend(callbacks.map(|it| workspace.resolve(context, id.has(*it))));
+        }
+        by_context.into_iter().flat_map(|(context, callbacks)| workspace.reach(context, callbacks)).collect()
     }
 
     fn public_globals(&self, workspace: &Workspace, failed: &[FailedFile]) -> FxHashSet<In<Symbol>> {
@@ -99,16 +121,6 @@ impl Workspace {
         let is_hidden = self.modules[function.module].is_program && definition.linkage != Linkage::Internal;
         self.outside.unresolved.get(&definition.name).filter(|_| is_hidden).map_or(&[], Vec::as_slice)
     }
-}
-
-fn reach_of_callbacks(workspace: &Workspace) -> FxHashSet<In<Symbol>> {
-    let mut by_context: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for (id, module) in workspace.modules.enumerate() {
-        let context = module.is_program.then_some(id);
-        let callbacks = module.uses.escaping.iter().filter(|symbol| matches!(symbol, Symbol::Function(_)));
-        by_context.entry(context).or_default().extend(callbacks.map(|it| workspace.resolve(context, id.has(*it))));
-    }
-    by_context.into_iter().flat_map(|(context, callbacks)| workspace.reach(context, callbacks)).collect()
 }
 
 /// Where unseen code may enter a file. Other files call the functions that are `called`.

@@ -194,6 +194,7 @@ impl<'a> Code<'a> {
             variables: IdVec::default(),
             blocks: IdVec::default(),
             is_model: true,
+            is_result_signed: false,
         };
         let mut code = Self { program, function };
         code.continue_after(|_| Terminator::Return(None));

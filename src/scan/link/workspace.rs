@@ -23,6 +23,8 @@ pub struct Workspace {
     pub modules: IdVec<ModuleId, Module>,
     /// The exports of files with no `main` or harness.
     libraries: FxHashMap<Arc<str>, Vec<In<Symbol>>>,
+    /// What the other files define, and not weakly.
+    of_programs: FxHashSet<Arc<str>>,
     /// By the module that asks.
     models: FxHashMap<(ModuleId, Arc<str>), In<Symbol>>,
     /// The library files that have constructors or destructors.
@@ -43,8 +45,13 @@ impl Workspace {
                 self_starting.push(id);
             }
         }
+        let strong = |module: &Module| {
+            let exports = module.exports.iter().filter(|(_, symbol)| module.linkage(**symbol) == Linkage::External);
+            exports.map(|(name, _)| Arc::clone(name)).collect::<Vec<_>>()
+        };
+        let of_programs = modules.iter().filter(|module| module.is_program).flat_map(strong).collect();
         let (models, outside) = Default::default();
-        let mut workspace = Self { modules, libraries, models, self_starting, outside };
+        let mut workspace = Self { modules, libraries, of_programs, models, self_starting, outside };
         workspace.load_models();
         workspace.outside = Outside::of(&workspace, failed);
         workspace
@@ -126,10 +133,17 @@ impl Workspace {
         model.filter(|_| !library::ports_of(name).any(is_defined)).unwrap_or(symbol)
     }
 
-    /// Whether `symbol`, already resolved, is a weak definition that one of several strong ones replaces.
-    pub fn is_overridden(&self, symbol: In<Symbol>) -> bool {
+    /// Whether `symbol`, already resolved, is a weak definition that one of several strong ones replaces. With no
+    /// `context`, the code may be part of any program.
+    pub fn is_overridden(&self, context: Option<ModuleId>, symbol: In<Symbol>) -> bool {
         let is_strong = |other: In<Symbol>| self.modules[other.module].linkage(other.id) == Linkage::External;
-        self.modules[symbol.module].linkage(symbol.id) == Linkage::Weak && self.candidates(symbol).any(is_strong)
+        self.modules[symbol.module].linkage(symbol.id) == Linkage::Weak
+            && (self.candidates(symbol).any(is_strong) || context.is_none() && self.is_defined_by_a_program(symbol))
+    }
+
+    pub(super) fn is_defined_by_a_program(&self, symbol: In<Symbol>) -> bool {
+        let module = &self.modules[symbol.module];
+        module.source.is_some() && !module.is_program && self.of_programs.contains(module.name(symbol.id))
     }
 
     fn nearest(&self, asker: ModuleId, rivals: &[In<Symbol>]) -> Option<In<Symbol>> {
