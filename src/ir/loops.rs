@@ -1,10 +1,12 @@
 //! A function's blocks as nested loops, in an order in which only edges to a loop's head go backwards.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::components::components;
 use super::{
-    Binary, Block, BlockId, Function, Instruction, Operand, Operation, Terminator, Type, Variable, VariableId,
+    Binary, Block, BlockId, Function, IdVec, Instruction, Operand, Operation, Terminator, Type, Variable, VariableId,
 };
 
 #[derive(Debug)]
@@ -56,16 +58,21 @@ fn is_cycle(function: &Function, component: &[BlockId]) -> bool {
 /// `None` if that takes more than so many `visits` of blocks.
 pub fn give_loops_one_head(function: &mut Function, mut visits: usize) -> Option<()> {
     loop {
-        match tangled_entries(function, &mut visits)?.as_slice() {
-            [] => return Some(()),
-            entries => dispatch(function, entries),
+        let predecessors = function.predecessors();
+        let tangles = tangles(function, &predecessors, &mut visits)?;
+        if tangles.is_empty() {
+            return Some(());
         }
+        // They share no entry, so dispatching one leaves the edges into the others as they were.
+        tangles.iter().for_each(|entries| dispatch(function, entries, &predecessors));
     }
 }
 
-/// Of the first cycle that has several; empty if none has.
-fn tangled_entries(function: &Function, visits: &mut usize) -> Option<Vec<BlockId>> {
-    let predecessors = function.predecessors();
+type Predecessors = IdVec<BlockId, Vec<BlockId>>;
+
+/// The entries of each outermost cycle that has several.
+fn tangles(function: &Function, predecessors: &Predecessors, visits: &mut usize) -> Option<Vec<Vec<BlockId>>> {
+    let mut tangles = Vec::new();
     let mut regions = vec![(BlockId(0), function.blocks.ids().collect::<FxHashSet<_>>())];
     while let Some((head, region)) = regions.pop() {
         *visits = visits.checked_sub(region.len())?;
@@ -73,16 +80,16 @@ fn tangled_entries(function: &Function, visits: &mut usize) -> Option<Vec<BlockI
             let inside: FxHashSet<_> = component.iter().copied().collect();
             let is_entry = |block: &BlockId| predecessors[*block].iter().any(|from| !inside.contains(from));
             let entries: Vec<_> = component.into_iter().filter(is_entry).collect();
-            if entries.len() > 1 {
-                return Some(entries);
+            match entries[..] {
+                [head] => regions.push((head, inside)),
+                _ => tangles.push(entries),
             }
-            regions.push((entries[0], inside));
         }
     }
-    Some(Vec::new())
+    Some(tangles)
 }
 
-fn dispatch(function: &mut Function, entries: &[BlockId]) {
+fn dispatch(function: &mut Function, entries: &[BlockId], predecessors: &Predecessors) {
     let location = function.blocks[entries[0]].location;
     let mut temporary = |ty| function.variables.push(Variable { name: None, ty, signed: false });
     let (wanted, is_wanted) = (temporary(Type::Int(32)), temporary(Type::BOOL));
@@ -92,7 +99,7 @@ fn dispatch(function: &mut Function, entries: &[BlockId]) {
         terminator,
         location,
     };
-    let old_blocks = function.blocks.ids();
+
     let mut head = entries[0];
     for (index, entry) in entries.iter().enumerate().skip(1) {
         let test = Operation::Binary(Binary::Equal, Operand::Variable(wanted), number(index));
@@ -100,7 +107,7 @@ fn dispatch(function: &mut Function, entries: &[BlockId]) {
         head = function.blocks.push(block(is_wanted, test, branch));
     }
     // Each edge gets a block of its own: one that edges from inside and outside shared would be a new entry.
-    for from in old_blocks {
+    for from in entries.iter().flat_map(|entry| &predecessors[*entry]).copied().collect::<BTreeSet<_>>() {
         let mut terminator = function.blocks[from].terminator.clone();
         for next in terminator.successors_mut() {
             if let Some(index) = entries.iter().position(|entry| entry == next) {

@@ -66,10 +66,12 @@ fn long_functions_are_verified_or_refused_by_name() {
 }
 
 #[test]
-fn intricate_control_flow_is_refused_by_name() {
+fn intricate_control_flow_is_verified_or_refused_by_name() {
     let tangles = chain("", "if (x & 1) goto b@; a@: x++; b@: if (x & 2) goto a@;", 5_000);
-    check("", &tangles, "`main` is past the limit of 10000000 blocks");
-    let variables = chain("", "long v@ = nondet_x();", 6_000) + &chain("", "if (v@) x++;", 6_000);
+    check(&format!("void other(int x) {{ {tangles} }}"), "assert(x != 7);", "violated");
+    let jumps: String = (1..=5_000).rev().map(|label| format!("if (x & 1) goto l{label};")).collect();
+    check("", &(chain("", "l@: x++;", 5_000) + &jumps), "`main` is past the limit of 10000000 blocks");
+    let variables = chain("", "long v@ = nondet_x();", 5_000) + &chain("", "if (v@) x++;", 5_000);
     check("", &variables, "`main` is past the limit of 20000000 variables");
 }
 
