@@ -100,8 +100,9 @@ impl<'a> Executor<'_, 'a> {
         let pointer = self.through(state, pointer, length)?;
         let is_private =
             |state: &State, object| matches!(object, Object::Allocated(..)) && !state.escaped.contains(&object);
-        if volatile && pointer.cases().iter().any(|case| is_private(state, case.object)) {
-            self.release(state, BTreeSet::new(), true);
+        let may_be_address = ty.bits(u32::MAX) >= self.program.target.pointer_bits;
+        if volatile && (may_be_address || pointer.cases().iter().any(|case| is_private(state, case.object))) {
+            self.release_to_handlers(state);
         }
         for case in pointer.cases() {
             let is_device = volatile && !is_private(state, case.object);
@@ -109,7 +110,7 @@ impl<'a> Executor<'_, 'a> {
                 // The guess may be what the object holds.
                 let mut held = BTreeSet::new();
                 self.storage(state, case.object).into_iter().for_each(|storage| storage.content.add_targets(&mut held));
-                if ty == Type::Pointer { self.release(state, held, true) } else { state.escape(held) }
+                self.release(state, held, false);
             }
             let is_valid = terms.and(case.when, self.is_valid(state, case, length));
             let storage =

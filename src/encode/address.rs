@@ -24,9 +24,13 @@ pub enum Relation {
 impl Executor<'_, '_> {
     /// Marks the objects whose addresses the last instruction read.
     pub fn note_revealed(&mut self, state: &mut State) {
+        let escaped = state.escaped.len();
         for object in std::mem::take(&mut self.memo.revealed) {
             state.escape([object]);
             self.place(state, object);
+        }
+        if state.escaped.len() > escaped {
+            self.note_late_callbacks(state);
         }
     }
 

@@ -112,6 +112,16 @@ impl Executor<'_, '_> {
         state.escape(roots);
     }
 
+    /// Lets escape what an interrupt handler can reach. In a library that is also what any changeable global points to.
+    pub fn release_to_handlers(&mut self, state: &mut State) {
+        let mut roots = BTreeSet::new();
+        if self.question.entry.start == Start::AnyState {
+            let globals = state.objects.iter().filter(|(object, _)| matches!(object, Object::Symbol(_)));
+            globals.for_each(|(_, storage)| storage.content.add_stored_targets(&mut roots));
+        }
+        self.release(state, roots, true);
+    }
+
     /// Unseen code may keep what it was given, and call through it from a thread, an interrupt or `exit`. So a pointer
     /// that is stored within its reach may give it a callback, also after the last call of it.
     pub fn note_late_callbacks(&mut self, state: &State) {

@@ -80,6 +80,12 @@ impl Findings {
         }
     }
 
+    pub fn withdraw_proof(&mut self, property: PropertyId) {
+        if let Entry::Settled(Finding::Proved(_) | Finding::Assumed) = self.entries[property] {
+            self.entries[property] = Entry::Open(None);
+        }
+    }
+
     pub fn note_doubt(&mut self, property: PropertyId, doubt: Doubt) {
         if let Entry::Open(reason) = &mut self.entries[property] {
             *reason = Some(doubt);

@@ -38,6 +38,7 @@ pub struct Session<'a> {
     /// Functions that unseen code may call. Each inductive encoding of a program has them all, so they narrow with each.
     /// A library function's caller may get hold of any.
     callbacks: BTreeSet<FunctionId>,
+    has_narrowed_callbacks: bool,
     /// The choices of the latest model that an induction could not rule out. They may lead to a deep bug.
     pub hint: Option<Script>,
     /// The greatest k so far.
@@ -73,6 +74,7 @@ impl<'a> Session<'a> {
             findings: Findings::new(task.program),
             kept: BTreeSet::new(),
             callbacks: calls.address_taken.iter().filter(is_callback).copied().collect(),
+            has_narrowed_callbacks: task.entry.start == Start::AnyState,
             hint: None,
             k: 0,
             own_work: 0,
@@ -131,6 +133,7 @@ impl<'a> Session<'a> {
                 self.k = self.k.max(unwinding.k);
                 if inner.is_none() && unwinding.style == Style::Inductive && self.task.entry.start == Start::Initial {
                     self.callbacks.retain(|function| encoding.callbacks.contains(function));
+                    self.has_narrowed_callbacks = true;
                 }
                 return Some(encoding);
             }
@@ -147,6 +150,15 @@ impl<'a> Session<'a> {
     pub fn find_callbacks(&mut self) -> Vec<FunctionId> {
         if !self.callbacks.is_empty() && self.task.entry.start == Start::Initial {
             self.encode(None, Unwinding { size: 10 * PLAIN.size, ..PLAIN });
+        }
+        if !self.has_narrowed_callbacks && self.deadline.has_passed() {
+            // With more time most would turn out to be none, and so they get no entries, whose failures would be noise.
+            for function in std::mem::take(&mut self.callbacks) {
+                self.calls.effects[function]
+                    .properties
+                    .iter()
+                    .for_each(|property| self.findings.withdraw_proof(*property));
+            }
         }
         self.callbacks.iter().copied().collect()
     }

@@ -15,7 +15,7 @@ impl Lowering<'_, '_> {
     /// The value of the aggregate `place`, which lies at `source`.
     pub fn read_volatile_parts(&mut self, source: Operand, place: &Expr) -> Operand {
         let mut parts = Parts::new();
-        if !matches!(place.whole_object().form, Form::Local(_)) {
+        if !matches!(place.whole_object().form, Form::Local(id) if !self.frame.locals[id].address_is_taken) {
             self.find_parts(&place.ty, 0, false, &mut parts);
         }
         if parts.len() > MOST_PARTS {

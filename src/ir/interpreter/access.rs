@@ -22,6 +22,12 @@ impl<O: Oracle> Machine<'_, O> {
         if !self.memory.can_read(not_null(from)?, length) {
             return Ok(Err(Source::Undefined(site)));
         }
+        // Finding all that a handler can reach is slow, and only a script picks a number that is such an address.
+        let matters =
+            ty == Type::Pointer || self.oracle.follows_visits() || !self.memory.is_global_or_outside(from.object);
+        if volatile && matters {
+            self.memory.escape_to_handlers(self.entry.start)?;
+        }
         if volatile && (self.memory.is_global_or_outside(from.object) || self.memory.has_escaped(from.object)?) {
             self.memory.escape_targets_of(from.object)?;
             return Ok(Err(Source::Volatile(site)));

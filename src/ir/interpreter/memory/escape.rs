@@ -2,7 +2,7 @@
 
 use super::{Background, Byte, Identity, Memory};
 use crate::ir::interpreter::{End, ObjectId, Pointer, Source};
-use crate::ir::{FunctionId, Operand};
+use crate::ir::{FunctionId, Operand, Start, Symbol};
 
 impl Memory<'_> {
     pub fn escape(&mut self, id: ObjectId) {
@@ -16,6 +16,15 @@ impl Memory<'_> {
             self.escape_all_reachable()?;
         }
         Ok(self.object(id).has_escaped)
+    }
+
+    /// What an interrupt handler can reach. In a library that is also what any changeable global points to.
+    pub fn escape_to_handlers(&mut self, start: Start) -> Result<(), End> {
+        let program = self.program;
+        for global in program.globals.ids().filter(|id| start == Start::AnyState && program.globals[*id].may_change) {
+            self.escape_targets_of(ObjectId::of(Symbol::Global(global), program))?;
+        }
+        self.escape_all_reachable()
     }
 
     /// What a call of unseen code does to memory.
