@@ -21,8 +21,14 @@ from pathlib import Path
 
 # A volatile global is a guess to kiki, so no checksum over one can be proved.
 CSMITH_FLAGS = ["--no-volatiles", "--no-volatile-pointers", "--no-argc"]
-SIZE_FLAGS = ["--max-funcs", "3", "--max-block-depth", "3", "--max-array-len-per-dim", "4"]
+SIZE_FLAGS = ["--max-funcs", "3", "--max-block-depth", "3", "--max-expr-complexity", "6", "--max-array-len-per-dim", "4"]
 LAST_CALL = re.compile(r"platform_main_end\((crc32_context \^ 0xFFFFFFFFUL), print_hash_value\);")
+# The encoder would spend most of its time on the table of csmith's CRC, which is the same in every program.
+HEADER = '#include "csmith.h"\n'
+PLAIN_CHECKSUM = """
+#define crc32_gentab()
+#define transparent_crc(value, ...) (crc32_context = (crc32_context * 31 + ((uint64_t)(value) >> 32)) * 31 + (value))
+"""
 # Half of gcc's time would go to the arithmetic functions that a program does not call, which it drops only if inline.
 INLINE_ARITHMETIC = """
 #define SAFE_MATH_H
@@ -105,6 +111,7 @@ def try_seed(seed: int, options: Options) -> Result | None:
         folder = Path(name)
         command = ["csmith", "--seed", str(seed), *CSMITH_FLAGS, *SIZE_FLAGS]
         source = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
+        source = source.replace(HEADER, HEADER + PLAIN_CHECKSUM)
         checksum = native_checksum(folder, source, options)
         if checksum is None:
             return None
@@ -128,8 +135,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--count", type=int, default=500, help="how many programs that end")
     parser.add_argument("--data-model", choices=["lp64", "ilp32"], default="lp64")
     parser.add_argument("--timeout", type=float, default=1, help="seconds for each run of kiki")
-    parser.add_argument("--encode-every", type=int, default=5, help="one program in this many goes to the encoder")
-    parser.add_argument("--at-least", type=float, default=90, help="the percentage that must be proved")
+    parser.add_argument("--encode-every", type=int, default=8, help="one program in this many goes to the encoder")
+    parser.add_argument("--at-least", type=float, default=95, help="the percentage that must be proved")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--keep", type=Path, help="a folder for the programs that are not proved")
     arguments = parser.parse_args()

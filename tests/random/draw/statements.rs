@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use super::{Context, Drawer};
 use crate::program::Operator::{Add, AtMost, Less, Remainder, Subtract, Unequal};
 use crate::program::{
-    Action, Condition, Confinement, Expression, Jump, Kind, Loop, Place, Statement, Variable, binary, int, read,
+    Action, Condition, Confinement, Expression, Jump, Kind, Loop, Place, Statement, Variable, binary, element, int,
+    read,
 };
 use crate::types::Type;
 
@@ -100,11 +101,29 @@ impl Drawer {
             6 | 7 => self.any_input(),
             _ => self.condition(),
         };
-        let body = body(self, &inner);
+        let mut body = body(self, &inner);
+        let (write, probe) = self.watched_write().unzip();
+        body.extend(write);
         let side_entry = self.one_in(12).then(|| self.rng.usize(..=body.len()));
         let tests_first = !step.is_empty() || !self.one_in(4);
         statements.push(self.labelled(Action::Loop(Loop { condition, tests_first, body, step, side_entry })));
+        statements.extend(probe);
         statements
+    }
+
+    /// A write to memory for a loop, and a probe for after it, which shows if the loop is taken to change too little.
+    fn watched_write(&mut self) -> Option<(Statement, Statement)> {
+        let places: Vec<_> = (0..3).map(|_| self.place()).collect();
+        let place = places.into_iter().find(|place| !matches!(place, Place::Whole(_)))?;
+        let watched = match &place {
+            Place::Element(array, _) => {
+                let last = self.program.variables[*array].initial.len() as i128 - 1;
+                element(*array, int(self.pick(&[0, last, last])))
+            }
+            other => other.clone(),
+        };
+        let value = int(self.rng.i128(2..9));
+        Some((self.assign(place, value), self.probe_of(Expression::Read(watched))))
     }
 
     /// The start, test and next value of a counter.
