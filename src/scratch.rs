@@ -3,7 +3,7 @@
 //! A killed process cannot clean up, so a *janitor* does: a shell that waits on a pipe which only kiki can write to.
 //! When the pipe closes, it removes the folder and kills its own process group, in which the children run.
 
-use std::io;
+use std::io::{self, Seek, Write};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -51,6 +51,14 @@ impl Scratch {
     fn idle(&self) -> MutexGuard<'_, Vec<Janitor>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// A child's standard input. Unlike a pipe, a nameless file needs nobody to feed it.
+pub fn as_input(bytes: &[u8]) -> io::Result<Stdio> {
+    let mut file = tempfile::tempfile()?;
+    file.write_all(bytes)?;
+    file.rewind()?;
+    Ok(file.into())
 }
 
 /// Dropping it kills its group, and leaves the folder.

@@ -18,7 +18,7 @@ mod types;
 use std::sync::Arc;
 
 pub use preprocess::{
-    Compiler, Define, Diagnostic, Flags, Include, Options, Preprocessed, preprocess, read_data, read_source,
+    Compiler, Define, Diagnostic, Flags, Include, Options, Preprocessed, included, preprocess, read_data, read_source,
 };
 
 use crate::deadline::Deadline;

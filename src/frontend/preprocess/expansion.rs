@@ -5,7 +5,7 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 
 use super::process::Failure;
-use super::source_file::{SourceFile, escape_raw_bytes, read_source};
+use super::source_file::{SourceFile, escape_raw_bytes, included, read_source};
 use super::{Compiler, Diagnostic, Options, absolute, compiler, macros};
 use crate::deadline::Deadline;
 
@@ -45,7 +45,9 @@ impl Expansion<'_> {
             *name != "/dev/null" && kind.is_ok_and(|kind| kind.is_fifo() || kind.is_char_device())
         };
         for (line, number) in String::from_utf8_lossy(&file.bytes).lines().zip(1..) {
-            if let Some(name) = quoted_include(line).filter(is_stream) {
+            if let Some(name) =
+                included(line).filter(|(_, is_quoted)| *is_quoted).map(|(name, _)| name).filter(is_stream)
+            {
                 let cause = format!("the included {name} is a pipe or device");
                 return Err(Diagnostic::new(
                     self.path,
@@ -155,11 +157,6 @@ impl Expansion<'_> {
         let remedy = "install the 32-bit C headers (`apt install gcc-multilib`), or name a cross compiler with --cc";
         Diagnostic::new(self.path, None, error.cause, remedy)
     }
-}
-
-fn quoted_include(line: &str) -> Option<&str> {
-    let operand = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("include")?;
-    operand.trim_start().strip_prefix('"')?.split('"').next()
 }
 
 fn line_directive(path: &Path) -> String {

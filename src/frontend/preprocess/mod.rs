@@ -24,7 +24,7 @@ pub use options::{Define, Flags, Include, Options};
 use process::{Executable, Failure};
 use source_file::escape_raw_bytes;
 pub(super) use source_file::resolve;
-pub use source_file::{read_data, read_source};
+pub use source_file::{included, read_data, read_source};
 
 use crate::deadline::Deadline;
 

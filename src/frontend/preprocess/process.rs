@@ -1,7 +1,7 @@
 //! Runs the compiler within limits of time, memory and output. No process of it outlives the call.
 
 use std::ffi::OsString;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read};
 
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
@@ -11,7 +11,7 @@ use std::time::Duration;
 use std::{fmt, thread};
 
 use crate::deadline::Deadline;
-use crate::scratch::Scratch;
+use crate::scratch::{Scratch, as_input};
 
 const MAX_SECONDS: u64 = 20;
 const MAX_MEMORY_MIB: u64 = 1024;
@@ -62,7 +62,7 @@ impl Executable {
     /// What it prints. With no `input`, its standard input is empty.
     pub fn run(&self, arguments: &[OsString], input: Option<&[u8]>, deadline: &Deadline) -> Result<Vec<u8>, Failure> {
         let mut command = self.command(arguments);
-        command.stdin(input.map_or(Ok(Stdio::null()), as_file)?).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.stdin(input.map_or(Ok(Stdio::null()), as_input)?).stdout(Stdio::piped()).stderr(Stdio::piped());
         let ((output, messages), status) = self.scratch.supervise(&mut command, |child| collect(child, deadline))?;
         if status.success() {
             return Ok(output);
@@ -84,13 +84,6 @@ impl Executable {
         shell.env("LC_ALL", "C").env_remove("DEPENDENCIES_OUTPUT").env_remove("SUNPRO_DEPENDENCIES");
         shell
     }
-}
-
-fn as_file(bytes: &[u8]) -> io::Result<Stdio> {
-    let mut file = tempfile::tempfile()?;
-    file.write_all(bytes)?;
-    file.rewind()?;
-    Ok(file.into())
 }
 
 fn collect(child: &mut Child, deadline: &Deadline) -> Result<(Vec<u8>, Vec<u8>), Failure> {

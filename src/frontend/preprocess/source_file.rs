@@ -94,6 +94,13 @@ pub(super) fn escape_raw_bytes(bytes: Vec<u8>) -> String {
     })
 }
 
+/// The name in an `#include` line, and whether it stands in quotation marks.
+pub fn included(line: &str) -> Option<(&str, bool)> {
+    let operand = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("include")?.trim_start();
+    let (name, _) = operand.strip_prefix(['"', '<'])?.split_once(['"', '>'])?;
+    Some((name, operand.starts_with('"')))
+}
+
 /// One spelling for a file, however it was included.
 pub fn resolve(directory: &Path, name: &Path) -> PathBuf {
     let path = directory.join(name);

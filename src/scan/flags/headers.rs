@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use walkdir::WalkDir;
 
-use crate::frontend::Include;
+use crate::frontend::{Include, included};
 use crate::scan::control::lock;
 use crate::scan::project::{read_text, real, shared_depth};
 use crate::scan::{Project, Request};
@@ -136,9 +136,7 @@ fn distance(source: &Path, folder: &Path) -> (Reverse<usize>, usize) {
 }
 
 fn directive(line: &str) -> Option<Directive> {
-    let operand = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("include")?.trim_start();
-    let (name, _) = operand.strip_prefix(['"', '<'])?.split_once(['"', '>'])?;
-    Some(Directive { name: name.to_owned(), is_quoted: operand.starts_with('"') })
+    included(line).map(|(name, is_quoted)| Directive { name: name.to_owned(), is_quoted })
 }
 
 fn is_standard(name: &str) -> bool {

@@ -1,6 +1,7 @@
 //! Decides whether a report passes: on its own, or by what got worse since a baseline.
 
 mod base;
+mod checkout;
 mod pairing;
 
 use std::collections::BTreeSet;

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use splr::{Certificate, Config, SolveIF, SolverError};
 
 use super::{Query, Sat, Verdict};
+use crate::deadline::Deadline;
 use crate::solver::budget::Budget;
 use crate::solver::circuit::Lit;
 
@@ -41,7 +42,7 @@ impl Sat for Splr {
         let clauses = self.encode(query);
         let (size, time) = (clauses.len(), budget.time_left());
         let is_brief = size <= MOST_CLAUSES_IN_PLACE && time <= LONGEST_IN_PLACE;
-        let run = if is_brief { run(&clauses, time) } else { run_aside(clauses, budget) };
+        let run = if is_brief { run(&clauses, time, budget.deadline()) } else { run_aside(clauses, budget) };
         let Some((certificate, conflicts)) = run else {
             budget.spend(time.as_nanos().try_into().unwrap_or(usize::MAX));
             return Verdict::Undecided;
@@ -82,8 +83,8 @@ impl Splr {
 
 fn run_aside(clauses: Vec<Vec<i32>>, budget: &Budget) -> Option<Run> {
     let (sender, receiver) = mpsc::channel();
-    let (start, time) = (Instant::now(), budget.time_left());
-    thread::Builder::new().spawn(move || sender.send(run(&clauses, time)).is_ok()).ok()?;
+    let (start, time, deadline) = (Instant::now(), budget.time_left(), budget.deadline().clone());
+    thread::Builder::new().spawn(move || sender.send(run(&clauses, time, &deadline)).is_ok()).ok()?;
     while !budget.deadline().has_passed() {
         match receiver.recv_timeout(time.checked_sub(start.elapsed())?.min(LONGEST_WAIT)) {
             Err(RecvTimeoutError::Timeout) => {}
@@ -94,12 +95,14 @@ fn run_aside(clauses: Vec<Vec<i32>>, budget: &Budget) -> Option<Run> {
 }
 
 /// `None` if splr runs out of time, fails or panics.
-fn run(clauses: &[Vec<i32>], time: Duration) -> Option<Run> {
+fn run(clauses: &[Vec<i32>], time: Duration, deadline: &Deadline) -> Option<Run> {
     // splr's limit is in whole seconds, so its clock is started early by the difference.
     let limit = Duration::from_secs(time.as_secs() + 1);
     let start = Instant::now().checked_sub(limit - time)?;
     let config = Config { c_timeout: limit.as_secs_f64(), quiet_mode: true, ..Config::default() };
     let solve = || match splr::Solver::try_from((config, clauses)) {
+        // Loading a large formula can take all the time, and splr prepares it without a look at the clock.
+        Ok(_) if deadline.has_passed() => None,
         Ok(mut solver) => {
             solver.state.start = start;
             Some((solver.solve().ok()?, solver.asg.num_conflict))
