@@ -33,8 +33,10 @@ pub struct Unit {
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,
     /// The external names that stand for another global.
-    pub aliases: Vec<(Arc<str>, GlobalId)>,
-    /// Macros that look like assertions and expand to nothing.
+    pub global_aliases: Vec<(Arc<str>, GlobalId)>,
+    /// Those that do nothing but call the function whose other name they are.
+    pub function_aliases: Vec<FunctionId>,
+    /// Macros that look like assertions and check nothing.
     pub silent_macros: Vec<(String, Location)>,
     /// The functions that it takes to be the C library's in a way that no linker can undo.
     pub presumed_names: Vec<Arc<str>>,
@@ -57,10 +59,11 @@ pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> R
     for (name, target) in source.weak_symbols() {
         checked.weaken(name, target.as_deref());
     }
+    source.assembler_words().iter().for_each(|word| checked.expose(word));
     let file = &checked.file;
     let mut program = lower::program(file, &selection, source.files(), options, deadline)?;
-    let aliases: Vec<_> = file.external_aliases().collect();
-    for (_, target) in &aliases {
+    let global_aliases: Vec<_> = file.external_aliases().collect();
+    for (_, target) in &global_aliases {
         program.globals[*target].is_public = true;
     }
     Ok(Unit {
@@ -68,8 +71,9 @@ pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> R
         own_functions: file.functions.ids().filter(|id| file.functions[*id].is_own).collect(),
         constructors: hooks::constructors(file),
         destructors: hooks::destructors(file),
-        aliases,
-        silent_macros: source.silent_macros(),
+        global_aliases,
+        function_aliases: file.functions.ids().filter(|id| file.functions[*id].is_alias()).collect(),
+        silent_macros: source.silent_macros(options),
         presumed_names: checked.presumed_names.iter().cloned().collect(),
     })
 }

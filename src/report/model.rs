@@ -195,7 +195,7 @@ pub struct NamedReport {
 pub enum Notice {
     Interrupted,
     NoProperty,
-    /// A macro that looks like an assertion and expands to nothing, and its first use.
+    /// A macro that looks like an assertion and checks nothing, and its definition.
     SilentMacro {
         name: String,
         file: String,

@@ -143,7 +143,7 @@ fn notice(notice: &Notice) -> String {
                                --assert-macro or --error-function, or try --check all."
             .to_owned(),
         Notice::SilentMacro { name, file, line } => format!(
-            "`{name}` looks like an assertion but expands to nothing ({file}:{line}), so it was not checked. \
+            "`{name}` looks like an assertion but is none that kiki knows ({file}:{line}), so it was not checked. \
              Check it with --assert-macro {name}."
         ),
         Notice::Other { text } => sentence(text),

@@ -84,3 +84,16 @@ fn a_database_in_utf16_and_lines_that_end_in_carriage_returns_are_read() {
     assert!(property["verdict"] == "violated" && property["line"] == 3 && property["column"] == 5, "{property}");
     assert_eq!(report["passed"], true);
 }
+
+#[test]
+fn an_assertion_macro_with_a_handler_of_its_own_is_named() {
+    let source = "void halt(const char *);
+        #define OWN_ASSERT(c) if (!(c)) halt(\"assert failed\")
+        #define SOFT_ASSERT(c) if (!(c)) assert(0)
+        void f(int x) { x++; OWN_ASSERT(x); SOFT_ASSERT(x != 1); }";
+    let repo = project(&[("a.c", source)]);
+    assert_eq!(column(&repo.json("")["notices"], "name"), ["OWN_ASSERT"]);
+    for naming in ["--assert-macro OWN_ASSERT", "--error-function halt"] {
+        assert_eq!(column(&repo.json(naming)["notices"], "name"), [""; 0]);
+    }
+}

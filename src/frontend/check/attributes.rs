@@ -59,7 +59,7 @@ impl Checker<'_, '_> {
             ("weak", _) => into.is_weak = true,
             ("weakref", Some(_)) => (into.is_weak, into.link_name) = (true, text),
             ("section", _) => into.section = text,
-            ("noinit", _) => into.section = Some(".noinit".to_owned()),
+            ("noinit" | "persistent", _) => into.section = Some(".noinit".to_owned()),
             ("alias", _) => into.alias = text,
             ("used" | "interrupt" | "signal", _) => into.is_used = true,
             ("noreturn", _) => into.never_returns = true,

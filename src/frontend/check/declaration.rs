@@ -308,6 +308,20 @@ impl Unit<'_> {
         })
     }
 
+    /// Treats what has this name, if anything, as if it were marked `used`.
+    pub fn expose(&mut self, name: &str) {
+        match self.file.symbols.get(name) {
+            Some(Symbol::Function(function)) => {
+                let linkage = &mut self.file.functions[*function].linkage;
+                if *linkage == Linkage::Internal {
+                    *linkage = Linkage::External;
+                }
+            }
+            Some(Symbol::Global(global)) => self.file.globals[*global].is_used = true,
+            None => {}
+        }
+    }
+
     /// Applies `#pragma weak name` or `#pragma weak name = target`.
     pub fn weaken(&mut self, name: &str, target: Option<&str>) {
         match self.file.symbols.get(name) {

@@ -204,7 +204,8 @@ impl<'l, 'a> Lowering<'l, 'a> {
         for (id, variable) in body.parameters.iter().zip(self.interface.declared.clone()) {
             let local = &self.frame.locals[*id];
             self.code.variables[variable].name.clone_from(&local.name);
-            if local.ty.is_scalar() && local.address_is_taken {
+            // A struct too, since the caller's copy outlives the call.
+            if local.address_is_taken {
                 self.at(local.span);
                 let place = self.local(*id);
                 self.store(&place, Operand::Variable(variable));

@@ -10,6 +10,9 @@ const OTHER_MEANINGS: [&str; 5] = ["static", "compile", "build", "deassert", "as
 /// All that a body may be made of, beside its parameters, and still check nothing.
 const IDLE_WORDS: [&str; 8] = ["void", "0", "0U", "do", "while", "sizeof", "false", "__VA_ARGS__"];
 
+/// How the names of the functions that kiki takes for failures begin.
+const KNOWN_FAILURES: [&str; 6] = ["__assert", "__kiki", "__CPROVER", "__ESBMC", "__VERIFIER", "reach_error"];
+
 pub(super) fn is_name_character(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | '$')
 }
@@ -30,16 +33,26 @@ pub(super) fn number(definitions: &str, name: &str) -> Option<u32> {
 pub enum Role {
     /// It looks like an assertion, but checks nothing.
     Silent,
+    /// It looks like an assertion, and deals with a failure in a way that kiki does not know.
+    OwnHandler,
     /// It hands its first argument to one assertion, unchanged.
     Wrapper,
 }
 
 pub fn role(name: &str, definition: &str) -> Option<Role> {
     let (parameters, body) = definition.strip_prefix('(')?.split_once(')')?;
-    if is_silent(name, parameters, body) {
-        return Some(Role::Silent);
+    let is_assertion = !parameters.is_empty() && sounds_like_an_assertion(name);
+    if is_assertion && words(body).all(|word| IDLE_WORDS.contains(&word) || words(parameters).any(|it| it == word)) {
+        Some(Role::Silent)
+    } else if is_wrapper(parameters, body) {
+        Some(Role::Wrapper)
+    } else {
+        (is_assertion && has_own_handler(name, body)).then_some(Role::OwnHandler)
     }
-    is_wrapper(parameters, body).then_some(Role::Wrapper)
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|character| !is_name_character(character)).filter(|word| !word.is_empty())
 }
 
 fn is_wrapper(parameters: &str, body: &str) -> bool {
@@ -50,14 +63,22 @@ fn is_wrapper(parameters: &str, body: &str) -> bool {
     !first.is_empty() && after.is_some_and(|after| after.starts_with([')', ',']))
 }
 
-fn is_silent(name: &str, parameters: &str, body: &str) -> bool {
+fn sounds_like_an_assertion(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
-    let is_assertion = name.contains("assert") || ASSERTION_ENDINGS.iter().any(|ending| name.ends_with(ending));
-    let words = |text| str::split(text, |character| !is_name_character(character)).filter(|word| !word.is_empty());
-    is_assertion
-        && !parameters.is_empty()
+    (name.contains("assert") || ASSERTION_ENDINGS.iter().any(|ending| name.ends_with(ending)))
         && !OTHER_MEANINGS.iter().any(|part| name.contains(part))
-        && words(body).all(|word| IDLE_WORDS.contains(&word) || words(parameters).any(|parameter| parameter == word))
+}
+
+/// It branches, and leaves the failure neither to the C library, nor to a verifier, nor to another macro.
+fn has_own_handler(name: &str, body: &str) -> bool {
+    let takes_over = |word: &str| {
+        matches!(word, "assert" | "kiki_assert")
+            || word.contains("ASSERT")
+            || KNOWN_FAILURES.iter().any(|it| word.starts_with(it))
+    };
+    name.to_ascii_lowercase().contains("assert")
+        && (body.contains('?') || words(body).any(|word| word == "if"))
+        && !body.split('"').step_by(2).flat_map(words).any(takes_over)
 }
 
 /// The head and the body of a macro that checks its first argument.

@@ -29,6 +29,7 @@ use split::Split;
 pub use split::TopLevel;
 use tokens::Tokens;
 
+use super::Options;
 use super::preprocess::macros::Role;
 use super::preprocess::{Diagnostic, Preprocessed};
 use crate::ir::{FileId, IdVec, Location};
@@ -111,18 +112,26 @@ impl<'a> Source<'a> {
         &self.tokens.pragmas.weak_symbols
     }
 
+    /// The words by which the assembler or the loader may use what no C code does.
+    pub fn assembler_words(&self) -> Vec<String> {
+        let tokens = self.split.for_assembler.iter().flat_map(|range| self.tokens.slice(range.clone()));
+        let strings = tokens.filter(|token| token.kind == Kind::String).map(|token| token.text.to_owned());
+        let text: Vec<_> = strings.map(|string| literals::text(&[string])).collect();
+        let words = text.iter().flat_map(|it| it.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
+        words.map(str::to_owned).collect()
+    }
+
     /// The definitions of macros that the project uses like assertions, but that check nothing.
-    pub fn silent_macros(&self) -> Vec<(String, Location)> {
+    pub fn silent_macros(&self, options: &Options) -> Vec<(String, Location)> {
+        // A handler of the project's own may be one of its error functions.
+        let is_silent = |role| role == Role::Silent || (role == Role::OwnHandler && options.error_functions.is_empty());
         let is_own = |file: FileId| !self.tokens.files[file].is_system;
         let is_used = |name| {
             let mut own_files = self.tokens.files.ids().filter(|file| is_own(*file));
             own_files.any(|file| self.columns.borrow_mut().file_calls(&self.tokens, file, name))
         };
-        let silent = self
-            .tokens
-            .macros
-            .iter()
-            .filter(|(name, role, at)| *role == Role::Silent && is_own(at.file) && is_used(name));
+        let silent =
+            self.tokens.macros.iter().filter(|(name, role, at)| is_silent(*role) && is_own(at.file) && is_used(name));
         silent.map(|(name, _, at)| (name.to_string(), *at)).collect()
     }
 

@@ -38,6 +38,8 @@ pub struct Split<'a> {
     pub by_name: NameIndex<'a>,
     pub by_tag: NameIndex<'a>,
     pub scope: FileScope<'a>,
+    /// The tokens of assembly at file scope, and of `ifunc` attributes.
+    pub for_assembler: Vec<Range<usize>>,
 }
 
 impl<'a> Split<'a> {
@@ -48,10 +50,15 @@ impl<'a> Split<'a> {
             at = match (tokens[at].text, tokens[at + 1].text) {
                 (";", _) => at + 1,
                 // What assembly defines at file scope stays unseen.
-                ("__asm__" | "asm", "(") if tokens[at + 2].kind == Kind::String => tokens.after(at + 1),
+                ("__asm__" | "asm", "(") if tokens[at + 2].kind == Kind::String => {
+                    split.for_assembler.push(at..tokens.after(at + 1));
+                    tokens.after(at + 1)
+                }
                 _ => split.add(tokens, at),
             };
         }
+        let resolvers = (0..at).filter(|at| matches!(tokens[*at].text, "ifunc" | "__ifunc__"));
+        split.for_assembler.extend(resolvers.map(|at| at..tokens.after(at + 1)));
         split
     }
 

@@ -72,11 +72,11 @@ pub struct File {
 }
 
 impl Global {
-    /// With no initialiser, in a section such as `.noinit` that start-up code need not clear.
+    /// In `.noinit`, or with no initialiser in any section that start-up code need not clear.
     pub fn may_be_left_uncleared(&self) -> bool {
         let is_cleared =
             |section: &String| [".bss", ".sbss", ".data", ".sdata"].iter().any(|it| section.starts_with(it));
-        self.extent == 0 && self.section.as_ref().is_some_and(|section| !is_cleared(section))
+        self.section.as_ref().is_some_and(|it| it.starts_with(".noinit") || (self.extent == 0 && !is_cleared(it)))
     }
 
     /// Something outside the program may change an object that is `const volatile`.
@@ -87,6 +87,10 @@ impl Global {
 }
 
 impl Function {
+    pub fn is_alias(&self) -> bool {
+        matches!(self.definition, Definition::Alias(_))
+    }
+
     pub fn is_defined(&self) -> bool {
         !matches!(self.definition, Definition::Unseen)
     }

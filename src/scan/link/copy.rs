@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::start::Prelude;
-use super::{Goal, In, ModuleId, Workspace, fatal, streams};
+use super::{Goal, In, ModuleId, Workspace, aliases, fatal, streams};
 use crate::frontend::library;
 use crate::ir::{
     self, Entry, FileId, Function, FunctionId, Global, GlobalId, IdVec, Linkage, Location, Operand, Operation, Program,
@@ -42,6 +42,7 @@ impl Workspace {
         let globals = global_origins.iter().map(|origins| copier.global(origins)).collect();
         let Copier { mut program, numbers, property_origins, .. } = copier;
         (program.functions, program.globals) = (functions, globals);
+        aliases::merge(self, &function_origins, &mut program);
         fatal::doubt_returns(&mut program);
         streams::tie_reads(&mut program);
 

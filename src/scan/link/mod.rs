@@ -3,6 +3,7 @@
 //! A linked program holds only what its entry reaches, numbered in the order of discovery, so it is the same whatever
 //! else the scan holds and however many threads run. That is what lets the cache key on it.
 
+mod aliases;
 mod copy;
 mod fatal;
 mod module;

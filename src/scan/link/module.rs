@@ -77,6 +77,7 @@ pub struct Module {
     pub own_functions: Vec<FunctionId>,
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,
+    pub function_aliases: Vec<FunctionId>,
     pub silent_macros: Vec<(String, Location)>,
     pub presumed_names: Vec<Arc<str>>,
     /// It has `main` or a harness, and so serves that program alone.
@@ -88,15 +89,25 @@ pub struct Module {
 
 impl Module {
     pub fn scanned(source: PathBuf, options: Arc<Options>, unit: Unit) -> Self {
-        let Unit { program, own_functions, constructors, destructors, aliases, silent_macros, presumed_names } = unit;
+        let Unit {
+            program,
+            own_functions,
+            constructors,
+            destructors,
+            global_aliases,
+            function_aliases,
+            silent_macros,
+            presumed_names,
+        } = unit;
         let is_program = own_functions.iter().any(|id| Startup::of(&program.functions[*id]).is_some());
         let mut bare = Self::model(Arc::new(program), options);
-        bare.exports.extend(aliases.into_iter().map(|(name, target)| (name, Symbol::Global(target))));
+        bare.exports.extend(global_aliases.into_iter().map(|(name, target)| (name, Symbol::Global(target))));
         Self {
             source: Some(source),
             own_functions,
             constructors,
             destructors,
+            function_aliases,
             silent_macros,
             presumed_names,
             is_program,
@@ -113,6 +124,7 @@ impl Module {
             own_functions: Vec::new(),
             constructors: Vec::new(),
             destructors: Vec::new(),
+            function_aliases: Vec::new(),
             silent_macros: Vec::new(),
             presumed_names: Vec::new(),
             is_program: false,

@@ -53,6 +53,29 @@ static int formatting(char *to, size_t size, const char *format) {
     return writing(to, length < 0 ? 1 : at_most((size_t)length + 1, size));
 }
 
+/* A field with no width may take all of `text`, or of a stream if that is null. */
+static int scanning(const char *text, const char *format, va_list arguments) {
+    for (size_t i = 0; format[i];) {
+        if (format[i++] != '%') continue;
+        int is_skipped = format[i] == '*';
+        i += is_skipped;
+        size_t width = field_width(format, &i);
+        int is_long = format[i] == 'l';
+        size_t size = integer_size(format, &i);
+        char c = format[i];
+        /* The rest is for the model of `scanf` to refuse. */
+        if (!c || c == '$' || c == 'm') return FINE;
+        i = c == '[' ? after_set(format, i + 1) : i + 1;
+        if (is_skipped || c == '%') continue;
+        if (c == 's' || c == '[') size = at_most(width ?: UNLIMITED, text ? strlen(text) : UNLIMITED - 1) + 1;
+        else if (c == 'c') size = width ?: 1;
+        else if (is_float_conversion(c) && is_long) size = sizeof(double);
+        int misuse = receiving(__builtin_va_arg(arguments, void *), size);
+        if (misuse) return misuse;
+    }
+    return FINE;
+}
+
 int __kiki_misuse_of_realloc(void *old) { return __kiki_freeable(old) ? FINE : INVALID_POINTER; }
 int __kiki_misuse_of_reallocarray(void *old) { return __kiki_misuse_of_realloc(old); }
 int __kiki_misuse_of_mempcpy(void *to, const void *from, size_t size) { return copying(to, from, size); }
@@ -116,3 +139,21 @@ int __kiki_misuse_of_sprintf(char *to, const char *format) { return formatting(t
 int __kiki_misuse_of_vsprintf(char *to, const char *format) { return formatting(to, UNLIMITED, format); }
 int __kiki_misuse_of_snprintf(char *to, size_t size, const char *format) { return formatting(to, size, format); }
 int __kiki_misuse_of_vsnprintf(char *to, size_t size, const char *format) { return formatting(to, size, format); }
+
+int __kiki_misuse_of_scanf(const char *format, ...) {
+    va_list arguments;
+    __builtin_va_start(arguments, format);
+    return scanning(0, format, arguments);
+}
+
+int __kiki_misuse_of_fscanf(FILE *stream, const char *format, ...) {
+    va_list arguments;
+    __builtin_va_start(arguments, format);
+    return scanning(0, format, arguments);
+}
+
+int __kiki_misuse_of_sscanf(const char *text, const char *format, ...) {
+    va_list arguments;
+    __builtin_va_start(arguments, format);
+    return reading_string(text) ?: scanning(text, format, arguments);
+}

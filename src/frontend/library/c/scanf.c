@@ -48,6 +48,13 @@ static size_t after_set(const char *format, size_t at) {
     return format[at] ? at + 1 : at;
 }
 
+/* Moves past it. Zero if there is none. */
+static size_t field_width(const char *format, size_t *at) {
+    size_t width = 0;
+    for (; is_digit(format[*at]); ++*at) width = width * 10 + (format[*at] - '0');
+    return width;
+}
+
 static int next_after(char conversion) {
     if (conversion == 'd' || conversion == 'u') return ENDS_DECIMAL;
     return conversion == 'c' ? NOT_SEEN : conversion == 's' ? ENDS_WORD : conversion == '[' ? SEEN : ENDS_NUMBER;
@@ -69,8 +76,8 @@ static int scan(const char *format, va_list arguments, int is_input) {
             continue;
         }
         int is_skipped = format[i] == '*';
-        size_t width = 0;
-        for (i += is_skipped; is_digit(format[i]); i++) width = width * 10 + (format[i] - '0');
+        i += is_skipped;
+        size_t width = field_width(format, &i);
         char modifier = format[i];
         size_t size = integer_size(format, &i);
         c = format[i];
