@@ -84,7 +84,8 @@ fn a_static_entry_is_called_in_its_own_data_model() {
 
 #[test]
 fn an_assert_macro_is_checked_however_the_project_defines_it() {
-    let header = "#include <stdio.h>\n#undef CHECK\n#define CHECK(x) \\\n  if (!(x)) return 0\n";
+    let header =
+        "#include <stdio.h>\n  #undef CHECK\n/* #define CHECK(x) */\n  #define CHECK(x) \\\n  if (!(x)) return 0\n";
     let user = "#include \"check.h\"\nint main(void) { int c = getchar(); CHECK(c != 5); return c; }";
     assert_reproduced(&[("check.h", header), ("a.c", user)], "--assert-macro CHECK a.c");
     let source = "#ifndef CHECK\n#define CHECK(x)\n#endif\nint f(int x) { x++; CHECK(x != 5); return x; }";

@@ -32,10 +32,15 @@ impl Expansion<'_> {
         let forced = macros::force_checking(&self.on_file(file, "-fdirectives-only")?, names);
         let is_clang = text.contains("#define __clang__ ");
         let expand_only: &[&str] = if is_clang { &[] } else { &["-fpreprocessed", "-fdirectives-only"] };
-        self.cc(
+        let text = self.cc(
             expand_only.iter().chain(&["-dD", "-x", "c", "-"]).map(OsString::from).collect(),
             Some(&forced.into_bytes()),
-        )
+        )?;
+        if macros::redefines(&text, names) {
+            let cause = "kiki cannot replace the project's definition of an --assert-macro";
+            return Err(Diagnostic::new(self.path, None, cause, "put that definition under `#ifndef`"));
+        }
+        Ok(text)
     }
 
     /// The compiler would wait on it, or read it, up to a limit. That still happens where a header includes one.

@@ -99,10 +99,13 @@ pub(super) fn redefines(text: &str, names: &[String]) -> bool {
 pub(super) fn force_checking(text: &str, names: &[String]) -> String {
     let mut forced = String::with_capacity(text.len());
     for line in text.split_inclusive('\n') {
-        match subject(line).filter(|(name, _)| names.iter().any(|ours| ours == name)) {
+        // What stood before a directive is still there. Its own comments are gone, so one with `*/` lies in a comment.
+        let (before, directive) = line.split_at(line.find('#').unwrap_or(0));
+        let is_directive = (before.trim().is_empty() || before.trim_end().ends_with("*/")) && !directive.contains("*/");
+        match subject(directive).filter(|(name, _)| is_directive && names.iter().any(|ours| ours == name)) {
             Some((name, _)) => {
                 let (head, body) = checking_definition(name);
-                forced.push_str(&format!("#define {head} {body}\n"));
+                forced.push_str(&format!("{before}#define {head} {body}\n"));
             }
             None => forced.push_str(line),
         }

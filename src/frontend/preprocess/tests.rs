@@ -129,8 +129,8 @@ fn encodings_change_no_line() {
 #[test]
 fn a_silent_macro_is_reported_until_it_is_named() {
     let code = "#include <stdio.h>\n#undef MY_ASSERT\n#define MY_ASSERT(c, why) do { (void)(c); } while (0)\n\
-        #define UNUSED_ASSERT(c)\n#define LOUD_ASSERT(c) if (!(c)) for (;;)\n\
-        void f(int x) { MY_ASSERT(x != EOF, \"no\"); LOUD_ASSERT(x); }";
+        #define UNUSED_ASSERT(c)\n#define LOUD_CHECK(c) if (!(c)) for (;;)\n\
+        void f(int x) { MY_ASSERT(x != EOF, \"no\"); LOUD_CHECK(x); }";
     let silent =
         |project: &Project| syntax::parse(&project.read("a.c", code).unwrap()).unwrap().silent_macros(&project.options);
     let mut project = Project::new();

@@ -50,7 +50,7 @@ pub fn command(recipe: &Recipe, kind: PropertyKind, folder: &Path, name: &str) -
 
 /// Copies `source` with its headers in it, so that the project's own definitions of `macros` can be replaced.
 fn copy_with_checks(source: &str, flags: &[String], macros: &[String], copy: &str) -> String {
-    let edit = |name| format!("s/^#define {name}[( ].*/#define {name}(c,...) {CHECK}/;/^#undef {name}$/d;");
+    let edit = |name| format!("/#.*[*][/]/!s/#define {name}[( ].*/#define {name}(c,...) {CHECK}/;s/#undef {name}$//;");
     let expand =
         ["cc", "-E", "-w", "-fdirectives-only", source].map(str::to_owned).into_iter().chain(flags.iter().cloned());
     format!("{} | sed {} > {}", line(expand), quote(&macros.iter().map(edit).collect::<String>()), quote(copy))

@@ -74,6 +74,7 @@ impl Walker<'_, '_> {
             "for" => return self.scoped(Self::for_loop),
             "goto" => return self.goto(),
             "__asm__" => return self.assembly(),
+            "__kiki_assert" if self.lacks_semicolon() => return self.assertion_as_statement(),
             "do" => self.scoped(Self::do_loop)?,
             "break" | "continue" => self.keep(),
             _ => {
@@ -82,6 +83,18 @@ impl Walker<'_, '_> {
             }
         }
         self.expect(";")
+    }
+
+    /// A project whose own assertion macro is a whole statement may write no semicolon after it.
+    fn lacks_semicolon(&self) -> bool {
+        self.ahead(1) == "(" && !matches!(self.tokens[self.tokens.after(self.at + 1)].text, ";" | ",")
+    }
+
+    fn assertion_as_statement(&mut self) -> Walk {
+        self.keep();
+        self.parenthesised(Self::expression)?;
+        self.append(";");
+        Ok(())
     }
 
     fn expression_before(&mut self, end: &str) -> Walk {
