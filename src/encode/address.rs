@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::content::{Content, Free, Layer};
-use super::encoding::Note;
 use super::execute::Executor;
 use super::names::{Freedom, Object, PathId};
+use super::notes::Note;
 use super::state::State;
 use super::value::{Case, Pointer, Value};
 use crate::ir::{Origin, Type};

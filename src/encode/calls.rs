@@ -3,9 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::encoding::{Note, Obstacle};
 use super::execute::{Caller, Executor, Frame};
 use super::names::{Object, Turn};
+use super::notes::{Note, Obstacle};
 use super::state::State;
 use super::value::{Pointer, Value};
 use super::{Overrun, Style};

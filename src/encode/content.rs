@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::names::{Freedom, Object};
-use super::read::{Reader, Width};
+use super::reader::{Reader, Width};
 use super::value::Value;
 use crate::ir::GlobalId;
 use crate::solver::{Array, Term};

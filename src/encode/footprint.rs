@@ -11,10 +11,10 @@ use rustc_hash::FxHashMap;
 
 use super::access::Sweep;
 use super::content::Layer;
-use super::encoding::Note;
 use super::execute::{Executor, Frame};
 use super::names::{Freedom, Object, PathId, with_low_zeros};
-use super::read::Width;
+use super::notes::Note;
+use super::reader::Width;
 use super::state::State;
 use super::value::{Pointer, Value};
 use crate::ir::{Loop, Type, VariableId};

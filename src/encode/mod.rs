@@ -6,14 +6,20 @@
 mod access;
 mod address;
 mod calls;
+mod choices;
 mod content;
 mod encoding;
 mod execute;
 mod footprint;
 mod guard;
+mod instance;
+mod instruction;
+mod lifetime;
 mod names;
+mod notes;
 mod operators;
 mod read;
+mod reader;
 mod recursion;
 mod slots;
 mod start;
@@ -28,8 +34,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use encoding::Encoding;
+pub use instance::{LoopInstance, Point};
 pub use names::{Freedom, PathId};
-pub use slots::{LoopInstance, Number, Point, Role, SlotKey};
+pub use slots::{Number, Role, SlotKey};
 
 use crate::deadline::Deadline;
 use crate::ir::{

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::Style;
 use super::calls::{Argument, Call};
-use super::encoding::Note;
 use super::execute::{Executor, RESULT};
 use super::names::{Freedom, Object};
+use super::notes::Note;
 use super::state::State;
 use super::value::Pointer;
 use crate::ir::{FunctionId, Site, Start, Symbol, Type};

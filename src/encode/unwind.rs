@@ -17,10 +17,10 @@
 //! With k = 1 the arbitrary state covers the entry state, and the selector is simply on. In the bounded style it is
 //! off, and the runs that would need another copy are noted as cut.
 
-use super::encoding::Note;
 use super::execute::{Executor, Frame};
+use super::instance::Unwound;
 use super::names::{Freedom, PathId, Turn, before};
-use super::slots::Unwound;
+use super::notes::Note;
 use super::state::State;
 use super::{Overrun, Style};
 use crate::ir::{BlockId, Loop, Site};

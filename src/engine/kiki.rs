@@ -15,61 +15,68 @@ use super::settings::{Accelerator, Mode};
 /// About half a millisecond.
 const FIRST_EFFORT: u64 = 500;
 
-/// The boxes of the figure that a mode uses.
 pub struct Kiki<'a> {
     pub session: Session<'a>,
-    /// Not in the paper: runs the program.
     hunter: Option<Hunter<'a>>,
-    /// "Find a k-invariant", "test for an error under it", and "k++".
-    prover: Option<Prover>,
-    /// "Test for an error from the start".
-    refuter: Option<Refuter>,
-    /// By how much each of the two has overrun its share, which one large encoding can make it do.
-    prover_debt: u64,
-    refuter_debt: u64,
-}
-
-/// Gives a box its turn, unless it has had it in advance. Says whether it is finished.
-fn turn(session: &mut Session, debt: &mut u64, effort: u64, run: impl FnOnce(&mut Session) -> ControlFlow<()>) -> bool {
-    let before = session.work();
-    let is_finished = *debt < effort && run(session).is_break();
-    *debt = (*debt + session.work() - before).saturating_sub(effort);
-    is_finished
+    refuter: Share<Refuter>,
+    prover: Share<Prover>,
 }
 
 impl<'a> Kiki<'a> {
+    /// With the boxes of the figure that the session's mode uses.
     pub fn new(session: Session<'a>) -> Self {
-        let mode = session.mode;
         Self {
             hunter: session.uses(Accelerator::Runs).then(|| Hunter::new(&session)),
-            prover: (mode != Mode::Bmc).then(|| Prover::new(&session)),
-            refuter: (mode != Mode::Ai).then(Refuter::default),
-            prover_debt: 0,
-            refuter_debt: 0,
+            refuter: Share::of((session.mode != Mode::Ai).then(Refuter::default)),
+            prover: Share::of((session.mode != Mode::Bmc).then(|| Prover::new(&session))),
             session,
         }
     }
 
-    /// Says whether another round could settle anything.
+    /// Goes once round the figure. Says whether another round could settle anything.
     pub fn round(&mut self, number: u32) -> bool {
         let session = &mut self.session;
         let effort = (0..number.min(60)).fold(FIRST_EFFORT, |effort, _| effort + effort / 2);
         session.findings.start_round(effort);
-        if let Some(hunter) = &mut self.hunter {
-            hunter.hunt(session, effort);
-        }
-        self.refuter.take_if(|refuter| {
-            turn(session, &mut self.refuter_debt, effort, |session| refuter.refute(session, effort))
-        });
+
+        // Not in the paper: run the program.
+        self.hunter.iter_mut().for_each(|hunter| hunter.hunt(session, effort));
+
+        // Test for an error within k rounds of the start. One is a counterexample; with none, k++.
+        self.refuter.take_turn(session, effort, Refuter::refute);
+
+        // Find a k-invariant, and test for an error under it. None is a proof; with one, k++.
         // Once every loop is unwound to its end there is nothing for induction to add.
-        if !self.refuter.as_ref().is_some_and(Refuter::is_complete) {
-            self.prover.take_if(|prover| {
-                turn(session, &mut self.prover_debt, 2 * effort, |session| prover.prove(session, 2 * effort))
-            });
+        if !self.refuter.worker.as_ref().is_some_and(Refuter::is_complete) {
+            self.prover.take_turn(session, 2 * effort, Prover::prove);
         }
-        let can_go_on = self.prover.is_some()
-            || self.refuter.is_some()
-            || self.hunter.as_ref().is_some_and(|it| it.has_hope(effort));
-        can_go_on && !session.is_over()
+
+        let has_hope = self.hunter.as_ref().is_some_and(|hunter| hunter.has_hope(effort));
+        (self.refuter.worker.is_some() || self.prover.worker.is_some() || has_hope) && !session.is_over()
+    }
+}
+
+/// Keeps a box to its share of the effort.
+struct Share<Worker> {
+    /// `None` once it has nothing left to try.
+    worker: Option<Worker>,
+    /// By how much it has overrun its share, which one large encoding can make it do.
+    debt: u64,
+}
+
+impl<Worker> Share<Worker> {
+    fn of(worker: Option<Worker>) -> Self {
+        Self { worker, debt: 0 }
+    }
+
+    fn take_turn(
+        &mut self,
+        session: &mut Session,
+        effort: u64,
+        run: fn(&mut Worker, &mut Session, u64) -> ControlFlow<()>,
+    ) {
+        let before = session.work();
+        self.worker.take_if(|worker| self.debt < effort && run(worker, session, effort).is_break());
+        self.debt = (self.debt + session.work() - before).saturating_sub(effort);
     }
 }

@@ -1,5 +1,6 @@
 //! Decides the properties that one entry reaches. Start reading at [`kiki`], the loop of the paper.
 
+mod callbacks;
 mod conclude;
 mod confirm;
 mod findings;
@@ -11,6 +12,7 @@ mod kiki;
 mod lemmas;
 mod outcome;
 mod prove;
+mod ranges;
 mod refute;
 mod replay;
 mod search;
@@ -57,5 +59,5 @@ pub fn verify(program: &Program, entry: Entry, settings: &Settings, deadline: &D
     let k = searches.iter().map(|search| search.session.k).max().unwrap_or(0);
     let doubt = if deadline.has_passed() { Doubt::OutOfTime { k } } else { Doubt::Inconclusive { k } };
     let mut session = searches.swap_remove(0).session;
-    Outcome { callbacks: session.find_callbacks(), findings: session.findings.finish(&doubt) }
+    Outcome { callbacks: callbacks::find(&mut session), findings: session.findings.finish(&doubt) }
 }

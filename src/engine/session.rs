@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::callbacks::Callbacks;
 use super::findings::Findings;
 use super::outcome::Doubt;
 use super::replay::Task;
@@ -35,10 +36,7 @@ pub struct Session<'a> {
     pub findings: Findings,
     /// Lemmas: no call of the function fails the property.
     pub kept: BTreeSet<(FunctionId, PropertyId)>,
-    /// Functions that unseen code may call. Each inductive encoding of a program has them all, so they narrow with each.
-    /// A library function's caller may get hold of any.
-    callbacks: BTreeSet<FunctionId>,
-    has_narrowed_callbacks: bool,
+    pub callbacks: Callbacks,
     /// The choices of the latest model that an induction could not rule out. They may lead to a deep bug.
     pub hint: Option<Script>,
     /// The greatest k so far.
@@ -59,9 +57,6 @@ impl<'a> Session<'a> {
         let solver =
             Solver::new(if settings.solver == SolverChoice::Splr { Backend::Splr } else { Backend::Incremental });
 
-        let meets_unseen_code =
-            calls.effects[task.entry.function].calls_unseen_code || task.entry.start == Start::AnyState;
-        let is_callback = |function: &&FunctionId| meets_unseen_code && !task.program.functions[**function].is_unseen();
         let mut session = Self {
             task,
             calls,
@@ -73,8 +68,7 @@ impl<'a> Session<'a> {
             solver,
             findings: Findings::new(task.program),
             kept: BTreeSet::new(),
-            callbacks: calls.address_taken.iter().filter(is_callback).copied().collect(),
-            has_narrowed_callbacks: task.entry.start == Start::AnyState,
+            callbacks: Callbacks::all_possible(task.program, calls, task.entry),
             hint: None,
             k: 0,
             own_work: 0,
@@ -132,8 +126,7 @@ impl<'a> Session<'a> {
                 self.own_work += encoding.work / 2 + 10;
                 self.k = self.k.max(unwinding.k);
                 if inner.is_none() && unwinding.style == Style::Inductive && self.task.entry.start == Start::Initial {
-                    self.callbacks.retain(|function| encoding.callbacks.contains(function));
-                    self.has_narrowed_callbacks = true;
+                    self.callbacks.narrow(&encoding);
                 }
                 return Some(encoding);
             }
@@ -145,22 +138,6 @@ impl<'a> Session<'a> {
             self.findings.note_doubt(property, Doubt::TooLarge { limit: limit.to_owned() });
         }
         None
-    }
-
-    pub fn find_callbacks(&mut self) -> Vec<FunctionId> {
-        if !self.callbacks.is_empty() && self.task.entry.start == Start::Initial {
-            self.encode(None, Unwinding { size: 10 * PLAIN.size, ..PLAIN });
-        }
-        if !self.has_narrowed_callbacks && self.deadline.has_passed() {
-            // With more time most would turn out to be none, and so they get no entries, whose failures would be noise.
-            for function in std::mem::take(&mut self.callbacks) {
-                self.calls.effects[function]
-                    .properties
-                    .iter()
-                    .for_each(|property| self.findings.withdraw_proof(*property));
-            }
-        }
-        self.callbacks.iter().copied().collect()
     }
 
     /// An entry's opening assertions are its preconditions only if they can hold together.

@@ -2,7 +2,8 @@
 //! greatest sum of bounds that one round can still reach from below them. Its cost is independent of the loop's length.
 
 use super::head::{Head, Place};
-use super::template::{Row, Template};
+use super::row::Row;
+use super::template::Template;
 use crate::engine::session::Session;
 use crate::solver::{Answer, Term, bits};
 

@@ -11,6 +11,8 @@ mod fixpoint;
 mod head;
 mod phases;
 mod predicates;
+mod restate;
+mod row;
 mod spell;
 mod stage;
 mod template;
