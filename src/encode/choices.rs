@@ -1,5 +1,7 @@
 //! The way back from a model to a run: the choices that it makes.
 
+use rustc_hash::FxHashMap;
+
 use super::Encoder;
 use super::encoding::Encoding;
 use super::names::Object;
@@ -7,7 +9,6 @@ use super::notes::Event;
 use super::value::{Pointer, Value};
 use crate::ir::{Choice, ObjectName, Operation, Script, Site, Visit};
 use crate::solver::{Model, Term, Terms};
-use rustc_hash::FxHashMap;
 
 impl Encoding {
     /// The numbers that are chosen outside loops, at sites that are encoded once, each after its guard.

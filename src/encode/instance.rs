@@ -1,5 +1,7 @@
 //! A loop as the engine sees it: its slots, with their values at each head and back edge.
 
+use std::ops::Range;
+
 use super::execute::{Executor, Frame};
 use super::names::PathId;
 use super::notes::Note;
@@ -8,7 +10,6 @@ use super::state::State;
 use super::unwind::Copy;
 use crate::ir::{Loop, Site};
 use crate::solver::Term;
-use std::ops::Range;
 
 #[derive(Clone)]
 pub struct LoopInstance {

@@ -1,5 +1,7 @@
 //! Runs one instruction on a symbolic state.
 
+use std::rc::Rc;
+
 use super::Overrun;
 use super::content::Layer;
 use super::execute::{Executor, Frame};
@@ -10,7 +12,6 @@ use super::state::State;
 use super::value::Value;
 use crate::ir::{Instruction, Operation, PropertyId, Site, Type};
 use crate::solver::Term;
-use std::rc::Rc;
 
 impl Executor<'_, '_> {
     /// `None` if no run gets past it.

@@ -1,5 +1,7 @@
 //! The births and deaths of objects, and what a program may ask about a pointer.
 
+use std::rc::Rc;
+
 use super::execute::Executor;
 use super::names::{Freedom, Object};
 use super::notes::Note;
@@ -7,7 +9,6 @@ use super::state::{State, Storage};
 use super::value::{Case, Pointer};
 use crate::ir::{Origin, Query};
 use crate::solver::Term;
-use std::rc::Rc;
 
 impl Executor<'_, '_> {
     pub fn allocate(&mut self, state: &mut State, object: Object, size: Term) -> Pointer {

@@ -1,5 +1,8 @@
 //! What the executor writes down as it goes. The encoding and the footprints of loops are read from these notes.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
 use super::access::{Access, Sweep};
 use super::instance::LoopInstance;
 use super::names::{Object, PathId};
@@ -7,8 +10,6 @@ use super::recursion::Passage;
 use super::value::Value;
 use crate::ir::{FunctionId, PropertyId, Site};
 use crate::solver::Term;
-use std::collections::BTreeSet;
-use std::sync::Arc;
 
 /// What the executor saw, in the order of execution.
 pub enum Note {

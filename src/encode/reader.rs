@@ -1,5 +1,9 @@
 //! What reading memory needs beside the content: a memo of earlier reads, and a count of the work.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
 use super::Overrun;
 use super::content::{Content, Layer};
 use super::names::{Names, Object};
@@ -7,8 +11,6 @@ use super::value::{Pointer, Value};
 use crate::deadline::Deadline;
 use crate::ir::{Program, Type};
 use crate::solver::{Term, Terms};
-use rustc_hash::FxHashMap;
-use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Width {

@@ -1,10 +1,11 @@
 //! Asks the solver how far the inputs can range, so that the interpreter may be able to try them all.
 
+use rustc_hash::FxHashMap;
+
 use super::session::{PLAIN, Session};
 use crate::encode::Unwinding;
-use crate::ir::{Id, Site};
+use crate::ir::Site;
 use crate::solver::{Answer, Term, bits};
-use rustc_hash::FxHashMap;
 
 /// A range that reaches past this is too wide to enumerate.
 const FARTHEST: i128 = 1 << 24;

@@ -1,8 +1,9 @@
 //! Restates the terms of a loop's instance over the placeholders of its head, so that they can be claims.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::head::{Head, Instance};
 use crate::solver::{Kind, Term, Terms};
-use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Restater<'t> {
     terms: &'t Terms,
