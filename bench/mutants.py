@@ -123,7 +123,8 @@ class Workshop(NamedTuple):
     def verify(self, setting: list[str]) -> list[Verdict]:
         flags = [*self.original.flags, *setting, "--data-model", self.original.data_model, "--entry", "main"]
         flags += ["--malloc-never-fails", "--format", "json", "--jobs", "1", "--timeout", str(self.options.timeout)]
-        run = subprocess.run([self.options.kiki, *flags, self.source.name], cwd=self.folder, capture_output=True, check=False)
+        command = [str(self.options.kiki), *flags, self.source.name]
+        run = subprocess.run(command, cwd=self.folder, capture_output=True, check=False)
         if run.returncode not in (0, 1, 2):
             return [Verdict(0, "crashed")]
         properties = json.loads(run.stdout)["properties"] if run.stdout else []
@@ -145,7 +146,7 @@ class Workshop(NamedTuple):
 
     def fails_with_valid_memory(self, line: int, seed: int) -> bool:
         """AddressSanitizer is too slow for every mutant, so it sees only those that kiki proves."""
-        if not self.build("-fsanitize=address,pointer-compare,pointer-subtract"):
+        if not self.build("-fsanitize=address"):
             sys.exit("gcc cannot build with -fsanitize=address; install its libasan for both data models")
         return line in self.failures(seed, 1)
 
@@ -161,7 +162,7 @@ class Workshop(NamedTuple):
         proved = [line for line in failures if verdict_on(line, after) == "proved"]
         if any(self.fails_with_valid_memory(line, failures[line]) for line in proved):
             return "fails: proved"
-        return "fails after an invalid access" if proved else f"fails: {verdict_on(min(failures), after)}"
+        return "fails only without AddressSanitizer" if proved else f"fails: {verdict_on(min(failures), after)}"
 
 
 def verdict_on(line: int, verdicts: list[Verdict]) -> str:

@@ -27,7 +27,7 @@ static struct {
   /* Inputs of one size in a run get past more assumptions than a mixture does. */
   unsigned usual_bits;
   unsigned line;
-} run;
+} run = {.steps_left = LONG_RUN}; /* Constructors take steps too. */
 
 static _Noreturn void stop(void) { siglongjmp(run.end, STOPPED); }
 

@@ -1,7 +1,7 @@
 //! What the statements without parts do to one state.
 
 use super::memory::KEPT;
-use super::{Explorer, State, Stop, land};
+use super::{Explorer, State, Stop, Typed, land};
 use crate::program::{Action, Confinement, Expression, FIELDS, FunctionId, Jump, NULL, Place, Statement, Variable};
 use crate::types::Type;
 
@@ -88,10 +88,10 @@ impl Explorer<'_> {
     fn enter(
         &mut self,
         callee: FunctionId,
-        arguments: &[(i128, Type)],
+        arguments: &[Typed],
         is_caller_unseen: bool,
         mut state: State,
-    ) -> Result<Vec<((i128, Type), State)>, Stop> {
+    ) -> Result<Vec<(Typed, State)>, Stop> {
         if self.depth == MOST_DEPTH {
             return Err(self.cut());
         }

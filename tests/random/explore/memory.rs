@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Explorer, State, Stop};
+use super::{Explorer, State, Stop, Typed};
 use crate::program::{Expression, FIELDS, Kind, NEXT, NULL, Place, Variable};
-use crate::types::Type;
 
 /// The cell that no variable has holds the pointer that unseen code has kept.
 pub const KEPT: usize = NULL as usize;
@@ -13,13 +12,13 @@ const SLOT: usize = FIELDS + 1;
 const MOST_SLOTS: usize = 12;
 
 impl Explorer<'_> {
-    pub(super) fn load(&self, place: &Place, state: &State) -> Result<(i128, Type), Stop> {
+    pub(super) fn load(&self, place: &Place, state: &State) -> Result<Typed, Stop> {
         let (cell, ty) = (self.cell(place, state)?, self.program.type_at(place));
         let Place::Part(_, _, index) = place else { return Ok((state[cell], ty)) };
         Ok((ty.of_integer(state[cell] >> (self.value(index, state)? * i128::from(ty.bits))), ty))
     }
 
-    pub(super) fn store(&self, place: &Place, (value, from): (i128, Type), state: &mut State) -> Result<(), Stop> {
+    pub(super) fn store(&self, place: &Place, (value, from): Typed, state: &mut State) -> Result<(), Stop> {
         let (cell, ty) = (self.cell(place, state)?, self.program.type_at(place));
         let mut value = ty.convert(value, from).ok_or(Stop::Undefined)?;
         if let Place::Part(whole, _, index) = place {

@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use crate::program::{Action, Condition, Jump, Label, Loop, NULL, Program, Statement};
+use crate::types::Type;
 
 /// How many times a statement may be run on a state.
 const BUDGET: usize = 20_000;
@@ -18,6 +19,8 @@ const BUDGET: usize = 20_000;
 const MOST_ROUNDS: usize = 270;
 
 type State = Vec<i128>;
+/// A value and its type.
+type Typed = (i128, Type);
 
 #[derive(Clone, Default)]
 pub struct Truth {

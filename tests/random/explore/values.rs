@@ -1,6 +1,6 @@
 //! The values of expressions, by C's rules. Signed overflow wraps, unless the program is checked.
 
-use super::{Explorer, State, Stop};
+use super::{Explorer, State, Stop, Typed};
 use crate::program::{Expression, Operator};
 use crate::types::{Class, Type, real};
 
@@ -9,7 +9,7 @@ impl Explorer<'_> {
         Ok(self.typed(expression, state)?.0)
     }
 
-    pub(super) fn typed(&self, expression: &Expression, state: &State) -> Result<(i128, Type), Stop> {
+    pub(super) fn typed(&self, expression: &Expression, state: &State) -> Result<Typed, Stop> {
         let holds = |part| Ok(self.value(part, state)? != 0);
         match expression {
             Expression::Constant(ty, value) => Ok((*value, *ty)),
@@ -34,7 +34,7 @@ impl Explorer<'_> {
         if self.program.question.is_checked { Stop::Fails } else { Stop::Undefined }
     }
 
-    fn binary(&self, operator: Operator, a: (i128, Type), b: (i128, Type)) -> Result<(i128, Type), Stop> {
+    fn binary(&self, operator: Operator, a: Typed, b: Typed) -> Result<Typed, Stop> {
         let (result, common) = (operator.result(a.1, b.1), a.1.common(b.1));
         let exact = match operator {
             Operator::ShiftLeft | Operator::ShiftRight if !(0..result.bits.into()).contains(&b.0) => None,
@@ -68,7 +68,7 @@ impl Explorer<'_> {
     }
 }
 
-fn converted((value, from): (i128, Type), to: Type) -> Result<i128, Stop> {
+fn converted((value, from): Typed, to: Type) -> Result<i128, Stop> {
     to.convert(value, from).ok_or(Stop::Undefined)
 }
 
