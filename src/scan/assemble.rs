@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::digest::{code, digest};
+use super::entries::Role;
 use super::link::Workspace;
 use super::plan::Plan;
 use super::sources::FailedFile;
@@ -39,16 +40,17 @@ impl Scan<'_> {
         let mut notices = self.silent_macros(workspace);
         notices.extend((plan.ids.is_empty() && !workspace.modules.is_empty()).then_some(Notice::NoProperty));
         notices.extend(self.control.was_interrupted().then_some(Notice::Interrupted));
-        let shard = self.request.share.map(|share| self.shard(share, workspace, &files));
+        let shard = self.request.share.map(|share| self.shard(share, workspace, plan, &files));
         Report { schema_version: SCHEMA_VERSION, passed: false, files, properties, notices, baseline: None, shard }
     }
 
-    fn shard(&self, Share { index, count }: Share, workspace: &Workspace, files: &[File]) -> Shard {
+    fn shard(&self, Share { index, count }: Share, workspace: &Workspace, plan: &Plan, files: &[File]) -> Shard {
         let lines = |program: &Program| program.properties.iter().map(|it| it.location.line).collect::<Vec<_>>();
         let code: Vec<_> =
             workspace.modules.iter().map(|it| digest(&(code(&it.program), lines(&it.program)))).collect();
         let paths: Vec<_> = files.iter().map(|file| &file.path).collect();
-        let scan = digest(&(env!("CARGO_PKG_VERSION"), paths, code, self.choices()));
+        let roots: Vec<_> = plan.jobs.iter().map(|job| job.role == Role::Root).collect();
+        let scan = digest(&(env!("CARGO_PKG_VERSION"), paths, code, roots, self.choices()));
         Shard { index, count, scan: scan.to_string(), baseline: None }
     }
 

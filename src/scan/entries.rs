@@ -4,6 +4,7 @@ use globset::Glob;
 use rustc_hash::FxHashSet;
 
 use super::coverage::{covered_by, library_functions};
+use super::foreign::ForeignWords;
 use super::link::{Goal, In, Startup, Workspace};
 use super::sources::FailedFile;
 use super::{Fatal, suggestion};
@@ -28,11 +29,12 @@ pub enum Role {
 }
 
 /// Every program's start, and every library function.
-pub fn default_entries(workspace: &Workspace, failed: &[FailedFile]) -> Vec<Job> {
+pub fn default_entries(workspace: &Workspace, failed: &[FailedFile], foreign: &ForeignWords) -> Vec<Job> {
     let scanned = || workspace.modules.enumerate().filter(|(_, module)| module.source.is_some());
     let imported: FxHashSet<&str> =
         scanned().flat_map(|(_, module)| module.imports().map(|symbol| &**module.name(symbol))).collect();
-    let is_imported = |name: &str| imported.contains(name) || failed.iter().any(|file| file.mentions(name));
+    let is_imported =
+        |name: &str| imported.contains(name) || foreign.mentions(name) || failed.iter().any(|file| file.mentions(name));
 
     let mut jobs = Vec::new();
     for (id, module) in scanned() {

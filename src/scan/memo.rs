@@ -2,6 +2,7 @@
 
 use super::digest::{Digest, digest};
 use super::flags::FlagFinder;
+use super::foreign::ForeignWords;
 use super::gate::starved_proofs;
 use super::project::read_text;
 use super::sources::{Expanded, FailedFile};
@@ -16,6 +17,7 @@ impl Scan<'_> {
         cache: &Cache,
         flags: &FlagFinder,
         sources: &[Source],
+        foreign: &ForeignWords,
         baseline: Option<&Report>,
     ) -> Result<Report, Fatal> {
         let expand = |source| {
@@ -25,13 +27,16 @@ impl Scan<'_> {
         let (files, expanded): (Vec<_>, Vec<_>) =
             self.workers.map(self.control, "preprocessing", sources.iter().collect(), expand).into_iter().unzip();
         let request = self.request;
-        let key = cache.key(&("scan", files, self.choices(), request.timeout, request.share, request.is_base));
+        let key = cache.key(&("scan", files, foreign, self.choices(), request.timeout, request.share, request.is_base));
         let is_final = |report: &Report| baseline.is_none_or(|baseline| starved_proofs(report, baseline).is_empty());
         if let Some(report) = cache.get(key).filter(|report| !request.wants_recipes && is_final(report)) {
             return Ok(report);
         }
-        let report =
-            self.analyse(self.workers.map(self.control, "reading", expanded, |it| self.compile(it?)), baseline)?;
+        let report = self.analyse(
+            self.workers.map(self.control, "reading", expanded, |it| self.compile(it?)),
+            foreign,
+            baseline,
+        )?;
         if self.control.is_undisturbed() && !request.wants_recipes {
             cache.put(key, &report);
         }

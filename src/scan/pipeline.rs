@@ -8,13 +8,14 @@ use super::annotate::annotate;
 use super::entries::Job;
 
 use super::control::lock;
+use super::foreign::ForeignWords;
 use super::gate::starved_proofs;
 use super::ledger::Ledger;
 use super::link::{Module, Workspace};
 use super::plan::Plan;
 use super::sources::FailedFile;
 use super::verify::Round;
-use super::walk::{Source, walk};
+use super::walk::{Found, Source, walk};
 use super::{Fatal, FlagFinder, Scan};
 use crate::report::Report;
 use crate::report::model::{File, FileStatus};
@@ -31,20 +32,26 @@ pub struct Scanned {
 impl Scan<'_> {
     /// `baseline` only tells which proofs are worth a second try; judging comes later.
     pub fn run(&self, baseline: Option<&Report>) -> Result<Scanned, Fatal> {
-        let sources = walk(self.project, &self.request.paths, &self.request.excludes)?;
+        let Found { sources, foreign, notices } = walk(self.project, &self.request.paths, &self.request.excludes)?;
         if sources.is_empty() && !self.request.is_base {
             return Err(Fatal(
                 "no C file found; name a folder with .c or .i files, and check --exclude and .gitignore".into(),
             ));
         }
         let flags = FlagFinder::new(self.project, self.request);
+        let foreign = &ForeignWords::read(&foreign);
         let mut report = match self.cache {
-            Some(cache) => self.analyse_cached(cache, &flags, &sources, baseline)?,
+            Some(cache) => self.analyse_cached(cache, &flags, &sources, foreign, baseline)?,
             None => {
                 let read = |source| self.compile(self.expand(&flags, source)?);
-                self.analyse(self.workers.map(self.control, "reading", sources.iter().collect(), read), baseline)?
+                self.analyse(
+                    self.workers.map(self.control, "reading", sources.iter().collect(), read),
+                    foreign,
+                    baseline,
+                )?
             }
         };
+        report.notices.extend(notices);
         annotate(self.project, &mut report);
         Ok(Scanned { fatal: self.fatal_failure(&sources, &report), report })
     }
@@ -52,6 +59,7 @@ impl Scan<'_> {
     pub(super) fn analyse(
         &self,
         files: Vec<Result<Module, FailedFile>>,
+        foreign: &ForeignWords,
         baseline: Option<&Report>,
     ) -> Result<Report, Fatal> {
         let (mut modules, mut failed) = (Vec::new(), Vec::new());
@@ -63,7 +71,7 @@ impl Scan<'_> {
         }
         // Freeing it piece by piece would only delay the exit.
         let workspace = std::mem::ManuallyDrop::new(Workspace::new(modules, &failed));
-        let plan = self.plan(&workspace, &failed)?;
+        let plan = self.plan(&workspace, &failed, foreign)?;
         let mut planned: FxHashSet<_> = plan.jobs.iter().map(|job| job.goal).collect();
         let ledger = Mutex::new(Ledger::new(baseline.is_some()));
         let mut verify = |jobs, timeout| {

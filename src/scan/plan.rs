@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::entries::{self, Job};
+use super::foreign::ForeignWords;
 use super::link::{Startup, Workspace};
 use super::sources::FailedFile;
 use super::verdicts::Key;
@@ -22,10 +23,15 @@ pub struct Plan {
 }
 
 impl Scan<'_> {
-    pub(super) fn plan(&self, workspace: &Workspace, failed: &[FailedFile]) -> Result<Plan, Fatal> {
+    pub(super) fn plan(
+        &self,
+        workspace: &Workspace,
+        failed: &[FailedFile],
+        foreign: &ForeignWords,
+    ) -> Result<Plan, Fatal> {
         let globs = &self.request.entries;
         let mut jobs = if globs.is_empty() {
-            entries::default_entries(workspace, failed)
+            entries::default_entries(workspace, failed, foreign)
         } else {
             entries::named_entries(workspace, globs, failed.is_empty() && !self.request.is_base)?
         };

@@ -6,22 +6,30 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::control::lock;
+use super::git::is_repository;
+use super::snapshot::Snapshot;
 use crate::frontend::read_source;
 
 pub struct Project {
     /// The git root, or the working directory outside git. It has no symbolic link in it.
     pub root: PathBuf,
+    /// Present if this is the copy of an earlier commit.
+    pub snapshot: Option<Snapshot>,
     names: Mutex<FxHashMap<PathBuf, String>>,
 }
 
 impl Project {
-    pub fn at(root: PathBuf) -> Self {
-        Self { root, names: Mutex::default() }
+    fn at(root: PathBuf) -> Self {
+        Self { root, snapshot: None, names: Mutex::default() }
+    }
+
+    pub fn copied(snapshot: Snapshot) -> Self {
+        Self { root: snapshot.to.clone(), snapshot: Some(snapshot), names: Mutex::default() }
     }
 
     /// The git repository that holds all of `paths`, else the one around `working_directory`, else that directory.
     pub fn around(paths: &[PathBuf], working_directory: &Path) -> Self {
-        let git_root = |path: &Path| path.ancestors().find(|folder| folder.join(".git").exists()).map(Path::to_owned);
+        let git_root = |path: &Path| path.ancestors().find(|folder| is_repository(folder)).map(Path::to_owned);
         let paths: Vec<_> = paths.iter().map(|path| real(&working_directory.join(path))).collect();
         let holds_all = |root: &PathBuf| paths.iter().all(|path| path.starts_with(root));
         let root = (git_root(working_directory).filter(holds_all))
@@ -54,6 +62,15 @@ pub fn real(path: &Path) -> PathBuf {
         }
         clean
     })
+}
+
+pub fn has_extension(file: &Path, extensions: &[&str]) -> bool {
+    file.extension().is_some_and(|extension| extensions.iter().any(|known| extension == *known))
+}
+
+/// All that may be a name in source text of any language.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_')
 }
 
 /// How many leading components two paths have in common.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::control::Stop;
 use super::flags::FlagFinder;
 use super::link::Module;
-use super::project::read_text;
+use super::project::{read_text, words};
 use super::walk::Source;
 use super::workers::contain;
 use super::{Scan, reasons};
@@ -58,6 +58,7 @@ impl Scan<'_> {
     pub(super) fn expand_with(&self, path: &Path, options: Options) -> Result<Expanded, FailedFile> {
         self.attempt(path, |deadline| {
             let text = frontend::preprocess(self.compiler, path, &options, deadline)?;
+            self.project.snapshot.iter().for_each(|snapshot| snapshot.note_leaks(path, &text));
             Ok(Expanded { path: path.to_owned(), options, text })
         })
     }
@@ -97,7 +98,7 @@ impl Scan<'_> {
         }
         error.file = place.into();
         let text = read_text(path).unwrap_or_default();
-        let words = text.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect();
+        let words = words(&text).map(str::to_owned).collect();
         let defines_main = |line: &str| {
             let mut words = line.split([' ', '\t', '(']).filter(|word| !word.is_empty());
             line.contains('(')

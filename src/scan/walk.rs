@@ -8,8 +8,11 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use rustc_hash::FxHashSet;
 use walkdir::{DirEntry, WalkDir};
 
-use super::project::real;
+use super::foreign::is_foreign;
+use super::project::{has_extension, real};
+use super::tracked::Tracked;
 use super::{Fatal, Project};
+use crate::report::model::Notice;
 
 /// A glob matches the end of a path, at any depth, unless it starts with `/` or `./`, which stand for the root.
 #[derive(Clone, Debug, Default)]
@@ -46,8 +49,22 @@ pub struct Source {
     pub obstacle: Option<String>,
 }
 
-pub fn walk(project: &Project, paths: &[PathBuf], excludes: &Excludes) -> Result<Vec<Source>, Fatal> {
-    let mut walk = Walk { project, excludes, sources: BTreeMap::new(), folders: FxHashSet::default() };
+pub struct Found {
+    pub sources: Vec<Source>,
+    /// The C++ and assembly files.
+    pub foreign: Vec<PathBuf>,
+    pub notices: Vec<Notice>,
+}
+
+pub fn walk(project: &Project, paths: &[PathBuf], excludes: &Excludes) -> Result<Found, Fatal> {
+    let mut walk = Walk {
+        project,
+        excludes,
+        tracked: Tracked::new(project),
+        sources: BTreeMap::new(),
+        foreign: Vec::new(),
+        folders: FxHashSet::default(),
+    };
     for path in paths {
         let path =
             path.canonicalize().map_err(|error| Fatal(format!("{}: {error}; check the path", project.name(path))))?;
@@ -57,17 +74,19 @@ pub fn walk(project: &Project, paths: &[PathBuf], excludes: &Excludes) -> Result
             walk.sources.insert(path.clone(), Source { path, is_named: true, obstacle: None });
         }
     }
-    Ok(walk.sources.into_values().collect())
+    Ok(Found { sources: walk.sources.into_values().collect(), foreign: walk.foreign, notices: walk.tracked.notices() })
 }
 
 fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "c" || extension == "i")
+    has_extension(path, &["c", "i"])
 }
 
 struct Walk<'a> {
     project: &'a Project,
     excludes: &'a Excludes,
+    tracked: Tracked<'a>,
     sources: BTreeMap<PathBuf, Source>,
+    foreign: Vec<PathBuf>,
     /// The real paths of the folders entered, so that links cannot make the walk go round.
     folders: FxHashSet<PathBuf>,
 }
@@ -76,6 +95,8 @@ impl Walk<'_> {
     fn folder(&mut self, start: &Path) {
         let mut ignores = self.inherited_ignores(start);
         let inherited = ignores.len();
+        // The depth of the ignored folder that the walk is in, for the sake of tracked files.
+        let mut ignored_from = None;
         let mut entries = WalkDir::new(start).follow_links(true).sort_by_file_name().into_iter();
         while let Some(entry) = entries.next() {
             ignores.truncate(inherited + entry.as_ref().map_or_else(walkdir::Error::depth, DirEntry::depth));
@@ -87,14 +108,21 @@ impl Walk<'_> {
                 }
             };
             let is_folder = entry.file_type().is_dir();
-            let is_barred =
-                self.excludes.bar(self.project, &entry) || (entry.depth() > 0 && is_ignored(&ignores, &entry));
-            if is_folder && (is_barred || !self.enter(start, entry.path())) {
-                entries.skip_current_dir();
-            } else if is_folder {
-                ignores.push(ignore_file(entry.path(), ".gitignore"));
-            } else if !is_barred && is_source(entry.path()) {
-                self.add(entry.path(), None);
+            if !is_folder && !is_source(entry.path()) && !is_foreign(entry.path()) {
+                continue;
+            }
+            ignored_from = (ignored_from.filter(|depth| *depth < entry.depth()))
+                .or_else(|| (entry.depth() > 0 && is_ignored(&ignores, &entry)).then(|| entry.depth()));
+            let is_barred = self.excludes.bar(self.project, &entry)
+                || (ignored_from.is_some() && !self.tracked.holds(entry.path()));
+            match (is_folder, is_barred) {
+                (true, false) if self.enter(start, entry.path()) => {
+                    ignores.push(ignore_file(entry.path(), ".gitignore"))
+                }
+                (true, _) => entries.skip_current_dir(),
+                (false, true) => {}
+                (false, false) if is_source(entry.path()) => self.add(entry.path(), None),
+                (false, false) => self.foreign.push(entry.into_path()),
             }
         }
     }

@@ -1,5 +1,7 @@
 //! Failing only on what got worse, in real git repositories.
 
+use std::os::unix::fs::symlink;
+
 use super::*;
 
 const FITS: &str = "#include \"size.h\"\nvoid put(unsigned i) { i %= SIZE; assert(i < 8); }";
@@ -107,4 +109,66 @@ fn a_damaged_or_later_baseline_is_refused_by_name() {
     ]);
     repo.refuses("--baseline cut.json", "cut.json: not a whole report");
     repo.refuses("--baseline new.json", "new.json: its schema_version is 2");
+}
+
+#[test]
+fn the_base_reads_its_own_headers_however_the_build_names_them() {
+    let repo = project(&[(".gitignore", "build"), ("ring.c", FITS), ("inc/size.h", "#define SIZE 8")]);
+    let (root, outside) = (repo.path("").canonicalize().unwrap(), project(&[]));
+    symlink(root.join("inc"), repo.path("tracked")).unwrap();
+    repo.commit();
+    symlink(&root, outside.path("link")).unwrap();
+    let link = outside.path("link").display().to_string();
+    repo.edit("build/generated/size.h", &format!("#include \"{link}/inc/size.h\""));
+    repo.edit("build/configured/size.h", "#include CONFIG");
+    symlink("../inc", repo.path("build/folder")).unwrap();
+    symlink("../inc/size.h", repo.path("build/size.h")).unwrap();
+    repo.edit("inc/size.h", "#define SIZE 9");
+    let build = root.join("build");
+    for (directory, flags) in [
+        (&build, format!("-I{link}/inc")),
+        (&outside.path(""), format!("-I../{}/inc", root.file_name().unwrap().display())),
+        (&build, "-I../tracked".into()),
+        (&build, "-Ifolder".into()),
+        (&build, "-I.".into()),
+        (&build, "-Igenerated".into()),
+        (&build, format!("-Iconfigured '-DCONFIG=\"{link}/inc/size.h\"'")),
+    ] {
+        let command = serde_json::json!([{"directory": directory, "file": root.join("ring.c"), "command": format!("cc {flags}")}]);
+        repo.edit("build/compile_commands.json", &command.to_string());
+        let property = repo.json("--base HEAD")["properties"][0].take();
+        assert_eq!([&property["was"], &property["verdict"]], ["proved", "violated"], "{flags}");
+    }
+}
+
+#[test]
+fn a_base_that_cannot_help_reading_a_changed_header_is_refused() {
+    let repo = project(&[("size.h", "#define SIZE 8")]);
+    repo.edit("ring.c", &FITS.replace("size.h", &repo.path("size.h").display().to_string()));
+    repo.commit();
+    assert_eq!(repo.code("--base HEAD"), 0);
+    repo.edit("size.h", "#define SIZE 9");
+    repo.refuses("--base HEAD", "would be compiled with today's size.h");
+}
+
+#[test]
+fn the_base_has_its_own_version_of_a_submodule_or_is_refused() {
+    let vendor = committed(&[("size.h", "#define SIZE 8"), ("lib.c", SAFE)]);
+    let repo = committed(&[("ring.c", FITS)]);
+    repo.git(&format!("submodule add -q file://{} vendor", vendor.path("").display()));
+    repo.commit();
+    vendor.edit("size.h", "#define SIZE 9");
+    vendor.edit("lib.c", &SAFE.replace("= c", "= c + 1"));
+    vendor.commit();
+    repo.git("submodule update -q --remote");
+    repo.commit();
+    assert_eq!(changes(&repo.json("--base HEAD^")), ["worse", "worse"]);
+
+    let clone = project(&[]);
+    clone.git(&format!("clone -q --recurse-submodules --shallow-submodules {} .", repo.path("").display()));
+    clone.refuses("--base HEAD^", "of the submodule vendor, whose clone lacks it");
+    clone.refuses("--base HEAD^ ring.c", "of the submodule vendor, whose clone lacks it");
+    clone.edit("apart.c", SAFE);
+    assert_eq!(clone.code("--base HEAD^ apart.c"), 0);
+    assert_eq!(clone.json("--base HEAD")["notices"], serde_json::json!([]));
 }

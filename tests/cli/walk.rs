@@ -76,3 +76,42 @@ fn encodings_change_neither_verdicts_nor_lines() {
     assert_eq!(column(&properties, "verdict"), ["violated"; 3]);
     assert_eq!(column(&properties, "source"), [BUGGY; 3]);
 }
+
+#[test]
+fn gitignore_hides_no_file_that_git_tracks() {
+    let inner = project(&[(".gitignore", "*.c"), ("kept.c", "")]);
+    inner.commit();
+    inner.git("add -f kept.c");
+    inner.commit();
+    let repo = project(&[(".gitignore", "core\n*.gen.c"), ("core/deep/b.c", BUGGY), ("a.gen.c", ""), ("z.c", SAFE)]);
+    repo.commit();
+    repo.git("add -f core/deep/b.c a.gen.c");
+    repo.git(&format!("submodule add -q -f {} core/lib", inner.path("").display()));
+    repo.commit();
+    ["core/deep/loose.c", "core/lib/loose.c", "b.gen.c"].iter().for_each(|name| repo.edit(name, ""));
+    assert_eq!(repo.files(""), ["a.gen.c", "core/deep/b.c", "core/lib/kept.c", "z.c"]);
+    assert_eq!(repo.files("--exclude core"), ["a.gen.c", "z.c"]);
+    assert_eq!(column(&repo.json("--base HEAD")["properties"], "was"), ["violated", "proved"]);
+}
+
+#[test]
+fn git_is_asked_only_about_what_is_ignored_and_its_failure_is_told() {
+    let repo = project(&[(".gitignore", "core"), ("core/b.c", SAFE), ("src/a.c", SAFE)]);
+    repo.commit();
+    repo.write(".git/index", "damaged");
+    assert_says(&repo.json("")["notices"], "git could not list its files");
+    for path in ["src", "core/b.c"] {
+        assert_eq!(repo.json(path)["notices"], serde_json::json!([]));
+    }
+}
+
+#[test]
+fn a_function_that_cpp_or_assembly_names_is_no_root() {
+    for (name, call) in [("app/m.cpp", "int main() { puts(\"a://b\"); return buggy(1); }"), ("app/start.S", "call _buggy")] {
+        let repo = project(&[("lib.c", BUGGY), (name, "buggy_too // buggy\n/* buggy */")]);
+        assert_eq!(repo.verdicts("--cache-dir cache"), ["violated"]);
+        repo.edit(name, call);
+        assert_eq!(repo.verdicts("--cache-dir cache"), ["possible"]);
+        assert_eq!(repo.verdicts("--exclude app"), ["violated"]);
+    }
+}

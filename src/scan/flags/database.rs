@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use crate::frontend::read_data;
 use crate::scan::project::{read_text, real};
+use crate::scan::snapshot::Snapshot;
 use crate::scan::{Fatal, Project, suggestion};
 
 const FILE_NAME: &str = "compile_commands.json";
@@ -101,23 +102,9 @@ impl Database {
         self.0.get(source)
     }
 
-    /// For a copy of the tree at `to`.
-    pub fn moved(&self, from: &Path, to: &Path) -> Self {
-        let relocate = |path: &Path| path.strip_prefix(from).map_or_else(|_| path.to_owned(), |rest| to.join(rest));
-        let (old, new) = (from.to_string_lossy(), to.to_string_lossy());
-        let argument = |word: &String| match word.split_once(&*old) {
-            Some((flag, rest)) if rest.is_empty() || rest.starts_with('/') => format!("{flag}{new}{rest}"),
-            _ => word.clone(),
-        };
-        let command = |it: &Command| Command {
-            directory: relocate(&it.directory),
-            arguments: it.arguments.iter().map(argument).collect(),
-        };
-        Self(self.0.iter().map(|(source, it)| (relocate(source), command(it))).collect())
-    }
-
-    pub fn directories(&self) -> impl Iterator<Item = &Path> {
-        self.0.values().map(|command| command.directory.as_path())
+    /// For the copy's sources. The commands still speak of the work tree, where their relative paths make sense.
+    pub fn moved(&self, snapshot: &Snapshot) -> Self {
+        Self(self.0.iter().map(|(source, command)| (snapshot.relocate(source), command.clone())).collect())
     }
 }
 

@@ -14,13 +14,14 @@ use super::{Project, Request};
 use crate::frontend::{Define, Flags, Include, Options};
 
 pub struct FlagFinder<'a> {
+    project: &'a Project,
     request: &'a Request,
     headers: HeaderSearch<'a>,
 }
 
 impl<'a> FlagFinder<'a> {
     pub fn new(project: &'a Project, request: &'a Request) -> Self {
-        Self { request, headers: HeaderSearch::new(project, request) }
+        Self { project, request, headers: HeaderSearch::new(project, request) }
     }
 
     /// The error names a flag of the database that kiki cannot model.
@@ -31,6 +32,7 @@ impl<'a> FlagFinder<'a> {
             Some(command) => {
                 flags.defines.clear();
                 arguments::apply(&command.arguments, &command.directory, &mut flags)?;
+                self.project.snapshot.iter().for_each(|snapshot| snapshot.relocate_flags(&mut flags));
                 flags.defines.extend(chosen.flags.defines.iter().cloned());
             }
             None => flags.includes.extend(self.headers.folders_for(source)),

@@ -1,12 +1,10 @@
 //! Scans an earlier commit, for `--base`, in a temporary copy and with the same options.
 
-use std::path::{Path, PathBuf};
-
-use super::checkout::{create_folder, export, find_commit};
-use crate::frontend::Include;
+use super::checkout::{Checkout, find_commit};
 use crate::report::Report;
 use crate::report::model::Notice;
 use crate::scan::project::real;
+use crate::scan::snapshot::{Leak, Snapshot};
 use crate::scan::{Fatal, Project, Request, Scan};
 use crate::scratch::Scratch;
 
@@ -17,44 +15,45 @@ impl Scan<'_> {
         let commit = find_commit(root, reference)?;
         let refuse = |error| Fatal(format!("--base {reference}: cannot copy its files: {error}; check git and TMPDIR"));
         let folder = Scratch::new().map_err(refuse)?;
-        let project = Project::at(real(folder.path()));
-        let request = moved(self.request, root, &project.root);
-        export(root, &commit, &project.root).map_err(refuse)?;
-        // Relative include paths lead through the build's folders.
-        for directory in request.database.directories().filter(|directory| directory.starts_with(&project.root)) {
-            create_folder(&project.root, directory).map_err(refuse)?;
-        }
-        let request =
-            Request { paths: request.paths.iter().filter(|path| path.exists()).cloned().collect(), ..request };
+        let Checkout { snapshot, mut notices } = Checkout::of(root, &commit, &real(folder.path())).map_err(refuse)?;
+        let request = moved(self.request, &snapshot);
+        let project = Project::copied(snapshot);
         self.control.with_half_the_time(|| {
-            let mut report = Scan { project: &project, request: &request, ..*self }.run(None)?.report;
+            let report = Scan { project: &project, request: &request, ..*self }.run(None)?.report;
+            if let Some(leak) = project.snapshot.as_ref().and_then(Snapshot::first_leak) {
+                return Err(refusal(reference, leak));
+            }
             let text = format!(
                 "the scan of {reference} was cut short, so a lost proof may go unnoticed; raise --max-time or \
                  --max-memory, or use --cache-dir"
             );
-            report.notices = Vec::from_iter((!self.control.is_undisturbed()).then_some(Notice::Other { text }));
-            Ok(report)
+            notices.extend((!self.control.is_undisturbed()).then_some(Notice::Other { text }));
+            Ok(Report { notices, ..report })
         })
     }
 }
 
-fn moved(request: &Request, from: &Path, to: &Path) -> Request {
-    let relocate = |path: &mut PathBuf| {
-        if let Ok(rest) = real(path).strip_prefix(from) {
-            *path = to.join(rest);
-        }
-    };
-    let database = request.database.moved(from, to);
-    let mut request = Request { database, share: None, wants_recipes: false, is_base: true, ..request.clone() };
-    request.paths.iter_mut().for_each(relocate);
-    relocate(&mut request.options.flags.directory);
-    for Include::Directory(path)
-    | Include::System(path)
-    | Include::Quote(path)
-    | Include::After(path)
-    | Include::File(path) in &mut request.options.flags.includes
-    {
-        relocate(path);
-    }
+/// With today's code in the base, what that code broke would pass as found before.
+fn refusal(reference: &str, leak: Leak) -> Fatal {
+    Fatal(match leak {
+        Leak::Header(header) => format!(
+            "--base {reference} would be compiled with today's {}, which an #include names by its absolute path; make \
+             that path relative, or use --baseline",
+            header.display()
+        ),
+        Leak::Submodule { folder, commit } => format!(
+            "--base {reference} needs commit {commit} of the submodule {}, whose clone lacks it; fetch it there, or set \
+             `fetch-depth: 0` on actions/checkout",
+            folder.display()
+        ),
+    })
+}
+
+fn moved(request: &Request, snapshot: &Snapshot) -> Request {
+    let paths = request.paths.iter().map(|path| snapshot.relocate(&real(path))).filter(|path| path.exists()).collect();
+    let database = request.database.moved(snapshot);
+    let mut request = Request { paths, database, share: None, wants_recipes: false, is_base: true, ..request.clone() };
+    request.options.flags.directory = snapshot.relocate(&request.options.flags.directory);
+    snapshot.relocate_flags(&mut request.options.flags);
     request
 }

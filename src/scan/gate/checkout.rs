@@ -1,33 +1,26 @@
-//! Copies a commit's files straight from git's objects into a folder.
+//! Copies a commit's files, and those of its submodules, straight from git's objects into a folder.
 //!
 //! The work tree and the index stay as they are, and no filter or hook runs. What git does not hold is borrowed from the
-//! work tree.
+//! work tree. Links and generated `#include` lines that lead into the work tree are aimed at the copy.
 
-use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read};
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Component, Path};
-use std::process::{Command, Stdio};
+use std::os::unix::fs::symlink;
+use std::path::{Component, Path, PathBuf};
+use std::process::Stdio;
 
 use walkdir::WalkDir;
 
+use crate::frontend::included;
+use crate::report::model::Notice;
 use crate::scan::Fatal;
+use crate::scan::foreign::is_foreign;
+use crate::scan::git::{as_path, git, is_repository, list_files, output};
+use crate::scan::project::has_extension;
+use crate::scan::snapshot::Snapshot;
 use crate::scratch::as_input;
 
 const INCLUDED_EXTENSIONS: [&str; 8] = ["h", "inc", "inl", "def", "tbl", "hh", "hpp", "x"];
-
-fn git(root: &Path) -> Command {
-    let mut git = Command::new("git");
-    git.current_dir(root).args(["--no-optional-locks", "-c", "core.fsmonitor=false"]).stdin(Stdio::null());
-    git
-}
-
-fn output(git: &mut Command) -> io::Result<Vec<u8>> {
-    let output = git.output()?;
-    let complaint = || io::Error::other(String::from_utf8_lossy(&output.stderr).trim().to_owned());
-    if output.status.success() { Ok(output.stdout) } else { Err(complaint()) }
-}
 
 pub fn find_commit(root: &Path, reference: &str) -> Result<String, Fatal> {
     let ask = |arguments: &[&str]| {
@@ -56,35 +49,6 @@ struct TreeEntry<'a> {
 const SUBMODULE: &[u8] = b"160000";
 const LINK: &[u8] = b"120000";
 
-pub fn export(root: &Path, commit: &str, to: &Path) -> io::Result<()> {
-    let listing = output(git(root).args(["ls-tree", "-r", "-z", "--full-tree", commit]))?;
-    let (submodules, blobs): (Vec<_>, Vec<_>) =
-        listing.split(|byte| *byte == 0).filter_map(tree_entry).partition(|entry| entry.mode == SUBMODULE);
-    write_blobs(root, &blobs, to)?;
-
-    let untracked = output(git(root).args(["ls-files", "-z", "--others"]))?;
-    for path in untracked.split(|byte| *byte == 0).filter(|path| !path.is_empty()).map(as_path) {
-        // Git lists a repository within this one as a folder.
-        borrow(root, path, to, |file| has_extension(file, &INCLUDED_EXTENSIONS))?;
-    }
-    let ignored = output(git(root).args(["ls-files", "-z", "--others", "--ignored", "--exclude-standard", "*.c"]))?;
-    for path in ignored.split(|byte| *byte == 0).filter(|path| !path.is_empty()).map(as_path) {
-        borrow(root, path, to, |_| true)?;
-    }
-    let is_needed = |file: &Path| {
-        has_extension(file, &["c", "i"]) || has_extension(file, &INCLUDED_EXTENSIONS) || file.ends_with(".gitignore")
-    };
-    submodules.iter().try_for_each(|submodule| borrow(root, submodule.path, to, is_needed))
-}
-
-fn as_path(bytes: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(bytes))
-}
-
-fn has_extension(file: &Path, extensions: &[&str]) -> bool {
-    file.extension().and_then(OsStr::to_str).is_some_and(|extension| extensions.contains(&extension))
-}
-
 /// `None` also for a path that would lead out of the tree.
 fn tree_entry(line: &[u8]) -> Option<TreeEntry<'_>> {
     let mut fields = line.splitn(4, |byte| matches!(byte, b' ' | b'\t'));
@@ -92,48 +56,147 @@ fn tree_entry(line: &[u8]) -> Option<TreeEntry<'_>> {
     path.components().all(|part| matches!(part, Component::Normal(_))).then_some(TreeEntry { mode, object, path })
 }
 
-fn write_blobs(root: &Path, blobs: &[TreeEntry], to: &Path) -> io::Result<()> {
-    let wanted = as_input(&blobs.iter().flat_map(|blob| [blob.object, b"\n"]).collect::<Vec<_>>().concat())?;
-    let mut child = git(root).args(["cat-file", "--batch"]).stdin(wanted).stdout(Stdio::piped()).spawn()?;
-    let mut contents = BufReader::new(child.stdout.take().expect("it was asked for"));
-    let written = blobs.iter().try_for_each(|blob| write_blob(&mut contents, blob, to));
-    drop(contents);
-    child.wait()?;
-    written
+pub struct Checkout {
+    pub snapshot: Snapshot,
+    /// Where the copy may differ from the commit.
+    pub notices: Vec<Notice>,
 }
 
-fn write_blob(contents: &mut impl BufRead, blob: &TreeEntry, to: &Path) -> io::Result<()> {
-    let mut header = String::new();
-    contents.read_line(&mut header)?;
-    let size = header.split_whitespace().nth(2).and_then(|size| size.parse().ok());
-    let size = size.ok_or_else(|| io::Error::other(format!("git does not have {}", blob.path.display())))?;
-    let mut content = contents.by_ref().take(size);
-    let path = to.join(blob.path);
-    create_folder(to, path.parent().unwrap_or(to))?;
-    if blob.mode == LINK {
-        let mut target = Vec::new();
-        content.read_to_end(&mut target)?;
-        std::os::unix::fs::symlink(as_path(&target), path)?;
-    } else {
-        io::copy(&mut content, &mut File::create_new(path)?)?;
+/// All paths that its methods take are the work tree's.
+impl Checkout {
+    pub fn of(root: &Path, commit: &str, to: &Path) -> io::Result<Self> {
+        let mut checkout = Self { snapshot: Snapshot::new(root, to), notices: Vec::new() };
+        checkout.export(root, commit)?;
+        Ok(checkout)
     }
-    contents.skip_until(b'\n').map(drop)
-}
 
-/// Copies the wanted files at or under `path` that the commit does not have.
-fn borrow(root: &Path, path: &Path, to: &Path, is_wanted: impl Fn(&Path) -> bool) -> io::Result<()> {
-    let entries = WalkDir::new(root.join(path)).into_iter().filter_entry(|entry| entry.file_name() != ".git").flatten();
-    for file in entries.map(walkdir::DirEntry::into_path).filter(|file| is_wanted(file) && file.is_file()) {
-        let copy = to.join(file.strip_prefix(root).map_err(io::Error::other)?);
-        if copy.symlink_metadata().is_err() && create_folder(to, copy.parent().unwrap_or(to)).is_ok() {
-            fs::copy(file, copy)?;
+    fn export(&mut self, repository: &Path, commit: &str) -> io::Result<()> {
+        let listing = output(git(repository).args(["ls-tree", "-r", "-z", "--full-tree", commit]))?;
+        let (submodules, blobs): (Vec<_>, Vec<_>) =
+            listing.split(|byte| *byte == 0).filter_map(tree_entry).partition(|entry| entry.mode == SUBMODULE);
+        self.write_blobs(repository, &blobs)?;
+        self.track(blobs.iter().map(|blob| repository.join(blob.path)));
+        for submodule in submodules {
+            self.export_submodule(&repository.join(submodule.path), &String::from_utf8_lossy(submodule.object))?;
         }
+        // Git lists a repository within this one as a folder.
+        for path in list_files(repository, &["--others"])? {
+            self.borrow(&path, |file| has_extension(file, &INCLUDED_EXTENSIONS))?;
+        }
+        let ignored = list_files(repository, &["--others", "--ignored", "--exclude-standard", "*.c"])?;
+        ignored.iter().try_for_each(|path| self.borrow(path, |_| true))
     }
-    Ok(())
+
+    fn export_submodule(&mut self, folder: &Path, commit: &str) -> io::Result<()> {
+        if is_repository(folder) && find_commit(folder, commit).is_ok() {
+            return self.export(folder, commit);
+        }
+        // One that is not checked out is missing on both sides.
+        if !folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+            return Ok(());
+        }
+        let name = self.name(folder).to_owned();
+        if is_repository(folder) {
+            // That matters only if the scan reads it.
+            self.snapshot.stand_ins.push((name, commit.to_owned()));
+        } else {
+            let text = format!(
+                "{} is a submodule in the base and a plain folder now, so the base was scanned with today's files, and \
+                 what they broke may pass as found before; use --baseline to compare them",
+                name.display()
+            );
+            self.notices.push(Notice::Other { text });
+        }
+        self.track(list_files(folder, &["--cached", "--recurse-submodules"]).unwrap_or_default());
+        self.borrow(folder, |file| {
+            let is_code = has_extension(file, &["c", "i"]) || has_extension(file, &INCLUDED_EXTENSIONS);
+            is_code || is_foreign(file) || file.ends_with(".gitignore")
+        })
+    }
+
+    fn name<'a>(&self, path: &'a Path) -> &'a Path {
+        path.strip_prefix(&self.snapshot.from).expect("git lists only what lies in the work tree")
+    }
+
+    fn copy_of(&self, path: &Path) -> PathBuf {
+        self.snapshot.to.join(self.name(path))
+    }
+
+    fn track(&mut self, files: impl IntoIterator<Item = PathBuf>) {
+        let copies: Vec<_> = files.into_iter().map(|file| self.copy_of(&file)).collect();
+        self.snapshot.tracked.extend(copies);
+    }
+
+    /// Makes the folder for the copy of `file`, and gives the copy's path.
+    fn make_room(&self, file: &Path) -> io::Result<PathBuf> {
+        let (copy, tree) = (self.copy_of(file), &self.snapshot.to);
+        create_folder(tree, copy.parent().unwrap_or(tree)).map(|()| copy)
+    }
+
+    /// Where the copy of `link` has to lead.
+    fn aim(&self, link: &Path, target: &Path) -> PathBuf {
+        self.snapshot.relocate(&link.with_file_name("").join(target))
+    }
+
+    fn write_blobs(&self, repository: &Path, blobs: &[TreeEntry]) -> io::Result<()> {
+        let wanted = as_input(&blobs.iter().flat_map(|blob| [blob.object, b"\n"]).collect::<Vec<_>>().concat())?;
+        let mut child = git(repository).args(["cat-file", "--batch"]).stdin(wanted).stdout(Stdio::piped()).spawn()?;
+        let mut contents = BufReader::new(child.stdout.take().expect("it was asked for"));
+        let written =
+            blobs.iter().try_for_each(|blob| self.write_blob(&mut contents, &repository.join(blob.path), blob.mode));
+        drop(contents);
+        child.wait()?;
+        written
+    }
+
+    fn write_blob(&self, contents: &mut impl BufRead, file: &Path, mode: &[u8]) -> io::Result<()> {
+        let mut header = String::new();
+        contents.read_line(&mut header)?;
+        let size = header.split_whitespace().nth(2).and_then(|size| size.parse().ok());
+        let size = size.ok_or_else(|| io::Error::other(format!("git does not have {}", self.name(file).display())))?;
+        let mut content = contents.by_ref().take(size);
+        let copy = self.make_room(file)?;
+        if mode == LINK {
+            let mut target = Vec::new();
+            content.read_to_end(&mut target)?;
+            symlink(self.aim(file, as_path(&target)), copy)?;
+        } else {
+            io::copy(&mut content, &mut File::create_new(copy)?)?;
+        }
+        contents.skip_until(b'\n').map(drop)
+    }
+
+    /// Copies the wanted files, and the links to folders, that lie at or under `path` and that the commit does not have.
+    fn borrow(&self, path: &Path, is_wanted: impl Fn(&Path) -> bool) -> io::Result<()> {
+        let entries = WalkDir::new(path).follow_root_links(false).into_iter();
+        for entry in entries.filter_entry(|entry| entry.file_name() != ".git").flatten() {
+            let (file, is_link) = (entry.path(), entry.path().is_symlink());
+            let is_needed = (is_wanted(file) && file.is_file()) || (is_link && file.is_dir());
+            if !is_needed || self.copy_of(file).symlink_metadata().is_ok() {
+                continue;
+            }
+            match self.make_room(file) {
+                Ok(copy) if is_link => symlink(self.aim(file, &file.read_link()?), copy)?,
+                Ok(copy) => fs::write(copy, self.with_includes_moved(&fs::read(file)?))?,
+                Err(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Build systems write headers that name others by their absolute paths.
+    fn with_includes_moved(&self, text: &[u8]) -> Vec<u8> {
+        let moved = |line: &[u8]| {
+            let directive = str::from_utf8(line).ok().filter(|line| included(line).is_some());
+            let moved = directive.and_then(|line| self.snapshot.relocate_header_name(line));
+            moved.map_or_else(|| line.to_vec(), String::into_bytes)
+        };
+        text.split_inclusive(|byte| *byte == b'\n').flat_map(moved).collect()
+    }
 }
 
 /// Refuses to go through a link, which the commit could aim anywhere.
-pub fn create_folder(tree: &Path, folder: &Path) -> io::Result<()> {
+fn create_folder(tree: &Path, folder: &Path) -> io::Result<()> {
     match folder.ancestors().take_while(|part| *part != tree).find(|part| part.is_symlink()) {
         Some(link) => Err(io::Error::other(format!("{} is both a link and a folder", link.display()))),
         None => fs::create_dir_all(folder),
