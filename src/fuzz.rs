@@ -46,6 +46,7 @@ pub fn compile_commands(bytes: &[u8]) -> bool {
         timeout: Duration::ZERO,
         share: None,
         wants_recipes: false,
+        wants_breaches: false,
         is_base: false,
     };
     let options = FlagFinder::new(&project, &request).options(&project.root.join("a.c"));

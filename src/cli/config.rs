@@ -103,6 +103,7 @@ pub fn request(project: &Project, arguments: &Arguments, compiler: &Compiler) ->
         ..Flags::default()
     };
     let database = choices.compile_commands.clone().or_else(|| Database::find(project));
+    let is_compared = arguments.base.is_some() || arguments.baseline.is_some();
     Ok(Request {
         paths: choices.paths.clone(),
         excludes: Excludes::new(&choices.excludes)?,
@@ -127,6 +128,7 @@ pub fn request(project: &Project, arguments: &Arguments, compiler: &Compiler) ->
         timeout: choices.timeout.map_or(DEFAULT_TIMEOUT, |seconds| seconds.0),
         share: arguments.shard,
         wants_recipes: arguments.outputs.reproduce.is_some(),
+        wants_breaches: is_compared || arguments.shard.is_some() || arguments.outputs.json.is_some(),
         is_base: false,
     })
 }

@@ -17,7 +17,7 @@ use clap::{CommandFactory, Parser};
 use crate::frontend::Compiler;
 use crate::report::Report;
 use crate::report::model::{NamedReport, Notice};
-use crate::scan::{self, Cache, Control, Fatal, Project, Scan, Workers};
+use crate::scan::{self, Cache, Control, Fatal, Project, Scan, Scanned, Workers};
 
 #[derive(Clone, Copy)]
 enum Exit {
@@ -85,13 +85,12 @@ impl Invocation {
     /// The shards' own baseline comes first, since it was scanned with their options.
     fn merge(&self, files: &[PathBuf]) -> Result<Exit, Fatal> {
         let read = |file: &PathBuf| Ok((file.display().to_string(), scan::read_report(file)?));
-        let mut report = scan::merge(files.iter().map(read).collect::<Result<_, Fatal>>()?)?;
+        let Scanned { mut report, fatal } = scan::merge(files.iter().map(read).collect::<Result<_, Fatal>>()?)?;
         let baseline = match report.shard.take().and_then(|shard| shard.baseline) {
             _ if self.arguments.baseline.is_some() => self.baseline_file()?,
             None if self.arguments.base.is_some() => self.with_scan(|scan| self.baseline(scan))?,
             theirs => theirs,
         };
-        let fatal = scan::every_file_failed(&report);
         self.conclude(report, baseline, fatal)
     }
 

@@ -24,7 +24,7 @@ pub enum Format {
     /// For people at a terminal
     #[default]
     Text,
-    /// The whole report, also usable as a baseline
+    /// The whole report, for scripts
     Json,
     /// SARIF 2.1.0, for code scanning
     Sarif,

@@ -87,6 +87,9 @@ pub struct Property {
     /// Present when it is `violated` or `possible`.
     #[serde(flatten)]
     pub failure: Option<Failure>,
+    /// The reason given in a `kiki: ignore` comment on its line, whichever finding that accepts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ignore_comment: Option<String>,
     /// The reason given in the `kiki: ignore` comment that accepts it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ignored: Option<String>,
@@ -121,6 +124,9 @@ pub struct Failure {
     /// The call to blame, when the assertion sits in a wrapper or is a precondition.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub broken_by: Option<Call>,
+    /// All the calls that were found to break it, in order of place. Only of a scan that may be compared.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub breaches: Vec<Breach>,
     /// Only of a violation, and only under `--reproduce`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub recipe: Option<Recipe>,
@@ -146,6 +152,21 @@ pub struct Call {
     pub line: u32,
     pub caller: String,
     pub callee: String,
+}
+
+/// A call that breaks a wrapper or a precondition.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Breach {
+    #[serde(flatten)]
+    pub call: Call,
+    /// In bytes, from 1.
+    pub column: u32,
+    /// The call as it was written. Empty if it cannot be read.
+    pub text: String,
+    pub verdict: Verdict,
+    /// The baseline has the property failing, but not so badly by this call.
+    #[serde(default, rename = "new", skip_serializing_if = "is_default")]
+    pub is_new: bool,
 }
 
 /// How a property stands against the baseline.
@@ -177,6 +198,9 @@ pub struct Shard {
     pub count: u32,
     /// Equal among the shards of one scan.
     pub scan: String,
+    /// Why this shard could not do its job, and so neither can the merge.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
     /// The first shard carries what the shards were compared with, so that their merge needs no scan of its own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub baseline: Option<NamedReport>,

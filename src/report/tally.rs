@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::model::{Change, FileStatus, Property, Report, Verdict};
+use super::model::{Breach, Change, FileStatus, Property, Report, Verdict};
 
 /// An ignored finding counts as ignored and not under its verdict.
 #[derive(Debug, Default, Serialize)]
@@ -74,6 +74,10 @@ impl Property {
     /// It fails the gate or got worse, whatever its verdict.
     pub(super) fn is_urgent(&self) -> bool {
         self.fails_gate || self.change == Some(Change::Worse)
+    }
+
+    pub fn new_breaches(&self) -> impl Iterator<Item = &Breach> {
+        self.failure.iter().flat_map(|failure| &failure.breaches).filter(|breach| breach.is_new)
     }
 
     pub(super) fn is_unreachable(&self) -> bool {

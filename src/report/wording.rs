@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::model::{Call, Change, Failure, Notice, Proof, Property, Report, Verdict};
+use super::model::{Breach, Call, Change, Failure, Notice, Proof, Property, Report, Verdict};
 use super::rules::rule;
 use crate::ir::PropertyKind;
 
@@ -125,6 +125,11 @@ pub fn inputs(failure: &Failure, limit: usize) -> String {
 }
 
 pub fn history(property: &Property) -> Option<String> {
+    if let Some(Breach { call, .. }) = property.new_breaches().next() {
+        let more = property.new_breaches().count() - 1;
+        let others = if more == 0 { String::new() } else { format!(", and by {more} more") };
+        return Some(format!("since the baseline it is newly broken by {}{others}", call_of(call)));
+    }
     Some(match (property.change?, property.was) {
         (Change::Old, _) => "the baseline has this finding too".to_owned(),
         (_, Some(was)) => format!("it was {} in the baseline", verdict_name(was)),

@@ -1,11 +1,14 @@
-//! Adds to a report what only the source text can tell: each property's line, and `kiki: ignore` comments.
+//! Adds to a report what only the source text can tell: each property's line, the calls that break it, and `kiki: ignore`
+//! comments.
 //!
 //! It runs after the cache, so that an edited comment takes effect at no cost.
+
+use rustc_hash::FxHashMap;
 
 use super::Project;
 use super::project::read_text;
 use crate::report::Report;
-use crate::report::model::{Notice, Property, Verdict};
+use crate::report::model::{Breach, Notice, Property};
 
 pub fn annotate(project: &Project, report: &mut Report) {
     for properties in report.properties.chunk_by_mut(|a, b| a.file == b.file) {
@@ -16,24 +19,48 @@ pub fn annotate(project: &Project, report: &mut Report) {
                 continue;
             };
             on_line.iter_mut().for_each(|property| show_line(property, lines[index]));
-            let above = lines[..index].last().filter(|line| line.trim_start().starts_with('/'));
+            let above = lines[..index].last().filter(|line| holds_no_code(line));
             match ignore_comment(lines[index]).or_else(|| ignore_comment(above?)) {
                 Some("") => report.notices.push(no_reason(&on_line[0])),
-                Some(reason) => on_line.iter_mut().for_each(|property| property.ignored = Some(reason.to_owned())),
+                Some(reason) => on_line.iter_mut().for_each(|it| it.ignore_comment = Some(reason.to_owned())),
                 None => {}
             }
         }
     }
+    let mut texts = FxHashMap::default();
+    for breach in report.properties.iter_mut().flat_map(|it| &mut it.failure).flat_map(|it| &mut it.breaches) {
+        let file = project.root.join(&breach.call.file);
+        breach.text =
+            call_text(texts.entry(file).or_insert_with_key(|file| read_text(file).unwrap_or_default()), breach);
+    }
 }
 
-/// A comment is offered to every property of its line, and accepts the worst finding among them.
-pub fn settle_ignores(report: &mut Report) {
-    for on_line in report.properties.chunk_by_mut(|a, b| (&a.file, a.line) == (&b.file, b.line)) {
-        let worst = (0..on_line.len()).min_by_key(|index| on_line[*index].verdict);
-        for (index, property) in on_line.iter_mut().enumerate() {
-            property.ignored.take_if(|_| Some(index) != worst || property.verdict > Verdict::Unknown);
+/// From where the call starts to its closing parenthesis, on whichever line that is.
+fn call_text(text: &str, Breach { call, column, .. }: &Breach) -> String {
+    const LONGEST: usize = 1000;
+    let mut lines = text.split_inclusive('\n').skip((call.line as usize).saturating_sub(1));
+    let first = lines.next().and_then(|line| line.get((*column as usize).saturating_sub(1)..)).unwrap_or_default();
+    let (mut written, mut depth) = (String::new(), 0);
+    for letter in [first].into_iter().chain(lines).flat_map(str::chars).take(LONGEST) {
+        if letter == ';' && depth == 0 {
+            break;
+        }
+        written.push(letter);
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        if letter == ')' && depth <= 0 {
+            break;
         }
     }
+    written.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// A comment that shares its line with code speaks of that line alone.
+fn holds_no_code(line: &str) -> bool {
+    let mut rest = line.trim_start();
+    while let Some(comment) = rest.strip_prefix("/*") {
+        rest = comment.split_once("*/").map_or("", |(_, after)| after.trim_start());
+    }
+    rest.is_empty() || rest.starts_with("//")
 }
 
 fn show_line(property: &mut Property, line: &str) {

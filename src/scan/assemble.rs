@@ -51,7 +51,7 @@ impl Scan<'_> {
         let paths: Vec<_> = files.iter().map(|file| &file.path).collect();
         let roots: Vec<_> = plan.jobs.iter().map(|job| job.role == Role::Root).collect();
         let scan = digest(&(env!("CARGO_PKG_VERSION"), paths, code, roots, self.choices()));
-        Shard { index, count, scan: scan.to_string(), baseline: None }
+        Shard { index, count, scan: scan.to_string(), error: None, baseline: None }
     }
 
     fn silent_macros(&self, workspace: &Workspace) -> Vec<Notice> {

@@ -16,7 +16,7 @@ pub fn culprit(program: &Program, property: PropertyId, calls: &[Site]) -> Optio
 }
 
 /// It has no effect but one check, or one call that leads to it.
-fn is_wrapper(program: &Program, function: FunctionId) -> bool {
+pub fn is_wrapper(program: &Program, function: FunctionId) -> bool {
     let function = &program.functions[function];
     let mut checks = 0;
     for instruction in function.instructions() {

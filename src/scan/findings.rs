@@ -6,7 +6,7 @@ use super::link::{In, Linked, Workspace};
 use super::{Project, blame, flags, reasons};
 use crate::engine::{self, Counterexample, Doubt, Finding};
 use crate::ir::{PropertyId, Site, Start};
-use crate::report::model::{Call, Failure, Input, Note, Proof, Property, Verdict};
+use crate::report::model::{Breach, Call, Failure, Input, Note, Proof, Property, Verdict};
 use crate::report::{Build, Recipe};
 
 /// A property with no evidence yet. Its column is still in bytes.
@@ -28,6 +28,7 @@ pub fn bare(project: &Project, workspace: &Workspace, origin: In<PropertyId>, ve
         out_of_budget: false,
         proof: None,
         failure: None,
+        ignore_comment: None,
         ignored: None,
         change: None,
         was: None,
@@ -78,6 +79,15 @@ impl Translator<'_> {
         }
     }
 
+    /// The call to blame for a failing run, if there is one. Its text is added later.
+    pub fn breach(&self, id: PropertyId, finding: &Finding) -> Option<Breach> {
+        let (Finding::Violated(run) | Finding::Possible(run, _)) = finding else { return None };
+        let program = &self.linked.program;
+        let column = program.location(run.calls[blame::culprit(program, id, &run.calls)?]).column;
+        let Property { verdict, failure, .. } = self.property(id, finding);
+        Some(Breach { call: failure?.broken_by?, column, text: String::new(), verdict, is_new: false })
+    }
+
     /// Why a run that needs no guess is still no certain bug.
     fn excuse(&self, entry: &str, property: PropertyId, run: &Counterexample) -> Option<String> {
         let is_library = self.job.goal.start == Start::AnyState;
@@ -109,6 +119,7 @@ impl Translator<'_> {
             trace: run.trace.iter().filter_map(|step| self.note(step.site, &step.text)).collect(),
             calls: (0..run.calls.len()).filter_map(call).collect(),
             broken_by: blame::culprit(program, property, &run.calls).and_then(call),
+            breaches: Vec::new(),
             recipe: None,
         }
     }

@@ -7,9 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::project::{has_extension, read_text, words};
 
-const EXTENSIONS: &[&str] = &[
-    "cc", "cpp", "cxx", "c++", "C", "hh", "hpp", "hxx", "ipp", "tpp", "ino", "cu", "m", "mm", "s", "S", "sx", "asm",
-];
+const EXTENSIONS: &[&str] =
+    &["cc", "cpp", "cxx", "c++", "C", "hh", "hpp", "hxx", "ipp", "tpp", "ino", "cu", "m", "mm", "s", "S", "sx", "asm"];
 
 pub fn is_foreign(path: &Path) -> bool {
     has_extension(path, EXTENSIONS)

@@ -61,6 +61,6 @@ impl Scan<'_> {
         let options = &self.request.options;
         let properties =
             (&options.assert_macros, &options.error_functions, &options.checks, options.malloc_never_fails);
-        digest(&(properties, &self.request.entries, &self.request.settings))
+        digest(&(properties, &self.request.entries, &self.request.settings, self.request.wants_breaches))
     }
 }

@@ -30,6 +30,7 @@ mod reasons;
 mod shards;
 mod snapshot;
 mod sources;
+mod split;
 mod tracked;
 mod verdicts;
 mod verify;
@@ -43,7 +44,7 @@ pub use cache::Cache;
 pub use control::Control;
 pub use flags::{Database, FlagFinder};
 pub use gate::{FailOn, judge, read_report};
-pub use pipeline::every_file_failed;
+pub use pipeline::Scanned;
 pub use project::Project;
 pub use shards::{Share, merge};
 pub use walk::Excludes;
@@ -69,6 +70,8 @@ pub struct Request {
     pub timeout: Duration,
     pub share: Option<Share>,
     pub wants_recipes: bool,
+    /// The report is compared with a baseline or may become one, so every call that breaks a property is sought.
+    pub wants_breaches: bool,
     /// This is an earlier commit, which may lack the files and entries that are asked for.
     pub is_base: bool,
 }

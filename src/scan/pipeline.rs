@@ -53,7 +53,11 @@ impl Scan<'_> {
         };
         report.notices.extend(notices);
         annotate(self.project, &mut report);
-        Ok(Scanned { fatal: self.fatal_failure(&sources, &report), report })
+        let fatal = self.fatal_failure(&sources, &report);
+        if let Some(shard) = &mut report.shard {
+            shard.error = fatal.as_ref().map(|Fatal(error)| error.clone());
+        }
+        Ok(Scanned { report, fatal })
     }
 
     pub(super) fn analyse(

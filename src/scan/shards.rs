@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::Fatal;
+use super::pipeline::{Scanned, every_file_failed};
 use super::verdicts::Verdicts;
 use crate::report::Report;
 
@@ -50,9 +51,10 @@ impl Share {
 }
 
 /// Takes each shard's file name and report. The result's `shard` is the first one's, for the baseline in it.
-pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, Fatal> {
+pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Scanned, Fatal> {
     shards.sort_by_key(|(_, report)| report.shard.as_ref().map(|shard| shard.index));
     check_complete(&shards)?;
+    let error = shards.iter().find_map(|(_, report)| report.shard.as_ref()?.error.clone());
     let mut reports = shards.into_iter().map(|(_, report)| report);
     let mut whole = reports.next().ok_or_else(|| Fatal("there is no shard to merge; name their JSON files".into()))?;
     let mut verdicts = Verdicts::default();
@@ -62,7 +64,11 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, Fatal> {
         whole.notices.extend(report.notices);
     }
     whole.properties = verdicts.into_sorted().map(|(_, property)| property).collect();
-    Ok(whole)
+    // An earlier kiki's shards tell of a comment only where it accepted a finding.
+    for property in whole.properties.iter_mut().filter(|property| property.ignore_comment.is_none()) {
+        property.ignore_comment = property.ignored.take();
+    }
+    Ok(Scanned { fatal: error.map(Fatal).or_else(|| every_file_failed(&whole)), report: whole })
 }
 
 fn check_complete(sorted: &[(String, Report)]) -> Result<(), Fatal> {

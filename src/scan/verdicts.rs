@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use crate::ir::PropertyKind;
-use crate::report::model::{Proof, Property};
+use crate::report::model::{Breach, Failure, Proof, Property};
 
 /// Equal for the copies of a header's function in several files. It sorts as reports do.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,6 +60,20 @@ fn join(kept: &mut Property, mut other: Property) {
     }
     if let (Some(proof), Some(more)) = (&mut kept.proof, other.proof) {
         join_proofs(proof, more);
+    }
+    if let (Some(failure), Some(more)) = (&mut kept.failure, other.failure) {
+        more.breaches.into_iter().for_each(|breach| add_breach(failure, breach));
+    }
+}
+
+/// Each call is listed once, with its worst verdict.
+pub fn add_breach(failure: &mut Failure, breach: Breach) {
+    fn place(Breach { call, column, .. }: &Breach) -> (&str, u32, u32, &str, &str) {
+        (&call.file, call.line, *column, &call.caller, &call.callee)
+    }
+    match failure.breaches.binary_search_by(|known| place(known).cmp(&place(&breach))) {
+        Ok(at) => failure.breaches[at].verdict = failure.breaches[at].verdict.min(breach.verdict),
+        Err(at) => failure.breaches.insert(at, breach),
     }
 }
 

@@ -14,11 +14,13 @@ use super::findings::{self, Translator};
 use super::ledger::Ledger;
 use super::link::{Goal, In, Linked, Workspace};
 use super::reasons;
+use super::split::split_calls;
+use super::verdicts::add_breach;
 use super::workers::contain;
 use crate::deadline::Deadline;
 use crate::engine::{self, Doubt, Finding, Outcome};
-use crate::ir::{PropertyId, Start};
-use crate::report::model::{Property, Verdict};
+use crate::ir::{IdVec, PropertyId, Start};
+use crate::report::model::{Breach, Property, Verdict};
 
 /// One pass over entries, in which each has the same time.
 pub struct Round<'a> {
@@ -85,11 +87,41 @@ impl Round<'_> {
         let translator =
             Translator { project, workspace, linked: &linked, job, stop, wants_recipes: request.wants_recipes };
         let findings = linked.program.properties.ids().zip(&outcome.findings);
-        let properties = findings.map(|(id, finding)| translator.property(id, finding)).collect();
-        lock(self.ledger).record(job, properties);
+        let mut properties: IdVec<PropertyId, _> = findings.map(|(id, it)| translator.property(id, it)).collect();
+        if request.wants_breaches {
+            for (id, breach) in self.breaches(&translator, &outcome) {
+                properties[id].failure.iter_mut().for_each(|failure| add_breach(failure, breach.clone()));
+            }
+        }
+        lock(self.ledger).record(job, properties.into_iter().collect());
         let callback = |function| Goal { function, start: Start::AnyState, context: job.goal.context };
         let origins = outcome.callbacks.iter().map(|id| linked.function_origins[*id]);
         origins.chain(linked.callbacks.iter().copied()).map(callback).collect()
+    }
+
+    /// The calls that `outcome` blames, and those that a second search finds when each call is judged on its own.
+    fn breaches(&self, translator: &Translator, outcome: &Outcome) -> Vec<(PropertyId, Breach)> {
+        let blamed = |translator: &Translator, outcome: &Outcome| {
+            let findings = translator.linked.program.properties.ids().zip(&outcome.findings);
+            findings.filter_map(|(id, finding)| Some((id, translator.breach(id, finding)?))).collect::<Vec<_>>()
+        };
+        let (mut breaches, whole) = (blamed(translator, outcome), &translator.linked.program);
+        if breaches.is_empty() {
+            return breaches;
+        }
+        let mut holders: Vec<_> = breaches.iter().map(|(id, _)| whole.properties[*id].function).collect();
+        holders.sort();
+        holders.dedup();
+        let mut split = self.workspace.link(translator.job.goal);
+        let originals = split_calls(&mut split.program, &holders);
+        if originals.len() > whole.properties.len() {
+            split.property_origins = originals.iter().map(|id| split.property_origins[*id]).collect();
+            let split = Arc::new(split);
+            let translator = Translator { linked: &split, wants_recipes: false, ..*translator };
+            let more = blamed(&translator, &self.outcome(&split).0);
+            breaches.extend(more.into_iter().map(|(id, breach)| (originals[id], breach)));
+        }
+        breaches
     }
 
     /// From the cache if it holds a result that more time would not improve, else from the engine.

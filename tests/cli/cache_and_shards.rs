@@ -96,3 +96,13 @@ fn merge_refuses_all_but_a_complete_set() {
     repo.json("--shard 2/3 --json 2.json");
     repo.refuses("merge 1.json 2.json 3.json", "different scans");
 }
+
+#[test]
+fn merge_cannot_do_without_a_file_that_was_named_to_a_shard() {
+    let repo = project(&[("a.c", SAFE), ("b.c", "#include <no_such_header.h>")]);
+    run_shards(&repo, "");
+    assert_eq!(repo.code("merge 1.json 2.json 3.json"), 0);
+    repo.json("a.c b.c --shard 2/3 --json 2.json");
+    repo.refuses("merge 1.json 2.json 3.json", "no_such_header.h");
+    assert_eq!(repo.json("merge 1.json 2.json 3.json --fail-on never")["passed"], false);
+}

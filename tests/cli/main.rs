@@ -3,10 +3,12 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod breaches;
 mod cache_and_shards;
 mod entries;
 mod extremes;
 mod flags;
+mod ignores;
 mod limits;
 mod linking;
 mod manual;
@@ -33,6 +35,12 @@ fn project(files: &[(&str, &str)]) -> Sandbox {
     let sandbox = Sandbox::new(&[]);
     files.iter().for_each(|(name, content)| sandbox.edit(name, content));
     sandbox
+}
+
+fn committed(files: &[(&str, &str)]) -> Sandbox {
+    let repo = project(files);
+    repo.commit();
+    repo
 }
 
 impl Sandbox {
@@ -95,6 +103,10 @@ impl Sandbox {
 /// One field of each row; empty where it is absent.
 fn column(rows: &Value, key: &str) -> Vec<String> {
     rows.as_array().unwrap().iter().map(|row| row[key].as_str().unwrap_or_default().to_owned()).collect()
+}
+
+fn changes(report: &Value) -> Vec<String> {
+    column(&report["properties"], "change")
 }
 
 #[track_caller]

@@ -6,16 +6,6 @@ use super::*;
 
 const FITS: &str = "#include \"size.h\"\nvoid put(unsigned i) { i %= SIZE; assert(i < 8); }";
 
-fn committed(files: &[(&str, &str)]) -> Sandbox {
-    let repo = project(files);
-    repo.commit();
-    repo
-}
-
-fn changes(report: &Value) -> Vec<String> {
-    column(&report["properties"], "change")
-}
-
 #[test]
 fn an_old_failure_passes_and_keeps_its_id_though_moved_and_renamed() {
     let repo = committed(&[("a.c", BUGGY), ("twin.c", BUGGY)]);
@@ -171,4 +161,42 @@ fn the_base_has_its_own_version_of_a_submodule_or_is_refused() {
     clone.edit("apart.c", SAFE);
     assert_eq!(clone.code("--base HEAD^ apart.c"), 0);
     assert_eq!(clone.json("--base HEAD")["notices"], serde_json::json!([]));
+}
+
+const HALVE: &str = "int halve(int n) { assert(n != 7); return n / 2; }";
+
+#[test]
+fn a_precondition_that_is_no_longer_known_to_be_kept_is_a_lost_proof() {
+    let repo = committed(&[("lib.c", HALVE)]);
+    for (user, verdict) in [
+        ("int halve(int), sense(void); int user(void) { return halve(sense()); }", "possible"),
+        ("#include <no_such_header.h>\nint user(void) { return halve(7); }", "unknown"),
+    ] {
+        repo.edit("user.c", user);
+        let property = repo.json("--base HEAD")["properties"][0].take();
+        assert_eq!([&property["was"], &property["verdict"], &property["change"]], ["assumed", verdict, "worse"]);
+        assert_eq!(property["fails_gate"], true);
+    }
+}
+
+#[test]
+fn a_proof_is_lost_in_whichever_unreadable_file_it_went_to() {
+    for held in [SAFE, HALVE] {
+        let repo = committed(&[("a.c", held), ("other.c", "")]);
+        let unreadable = format!("#include <no_such_header.h>\n{held}");
+        repo.edit("a.c", &unreadable);
+        assert_eq!(repo.code("--base HEAD"), 1);
+        repo.git("mv a.c renamed.c");
+        assert_eq!(repo.code("--base HEAD"), 1);
+        repo.edit("a.c", "");
+        assert_eq!(repo.code("--base HEAD"), 1);
+    }
+}
+
+#[test]
+fn a_new_unreadable_file_is_not_blamed_for_an_edited_assertion() {
+    let repo = committed(&[("a.c", SAFE)]);
+    repo.edit("a.c", &SAFE.replace("256", "257"));
+    repo.edit("port.c", "#include <no_such_header.h>");
+    assert_eq!(repo.code("--base HEAD"), 0);
 }

@@ -107,7 +107,9 @@ fn git_is_asked_only_about_what_is_ignored_and_its_failure_is_told() {
 
 #[test]
 fn a_function_that_cpp_or_assembly_names_is_no_root() {
-    for (name, call) in [("app/m.cpp", "int main() { puts(\"a://b\"); return buggy(1); }"), ("app/start.S", "call _buggy")] {
+    for (name, call) in
+        [("app/m.cpp", "int main() { puts(\"a://b\"); return buggy(1); }"), ("app/start.S", "call _buggy")]
+    {
         let repo = project(&[("lib.c", BUGGY), (name, "buggy_too // buggy\n/* buggy */")]);
         assert_eq!(repo.verdicts("--cache-dir cache"), ["violated"]);
         repo.edit(name, call);

@@ -1,6 +1,7 @@
 //! Scans an earlier commit, for `--base`, in a temporary copy and with the same options.
 
 use super::checkout::{Checkout, find_commit};
+use super::ignores::settle_ignores_alone;
 use crate::report::Report;
 use crate::report::model::Notice;
 use crate::scan::project::real;
@@ -19,10 +20,11 @@ impl Scan<'_> {
         let request = moved(self.request, &snapshot);
         let project = Project::copied(snapshot);
         self.control.with_half_the_time(|| {
-            let report = Scan { project: &project, request: &request, ..*self }.run(None)?.report;
+            let mut report = Scan { project: &project, request: &request, ..*self }.run(None)?.report;
             if let Some(leak) = project.snapshot.as_ref().and_then(Snapshot::first_leak) {
                 return Err(refusal(reference, leak));
             }
+            settle_ignores_alone(&mut report);
             let text = format!(
                 "the scan of {reference} was cut short, so a lost proof may go unnoticed; raise --max-time or \
                  --max-memory, or use --cache-dir"

@@ -1,20 +1,22 @@
 //! Decides whether a report passes: on its own, or by what got worse since a baseline.
 
 mod base;
+mod breaches;
 mod checkout;
+mod ignores;
 mod pairing;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use breaches::mark_new_breaches;
 use clap::ValueEnum;
+use ignores::{settle_ignores, settle_ignores_alone};
 use pairing::pair;
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
 use super::Fatal;
-use super::annotate::settle_ignores;
-
 use super::verdicts::Key;
 use crate::frontend::read_data;
 use crate::report::Report;
@@ -47,12 +49,17 @@ impl FailOn {
 
 /// Sets what fails the gate and whether it passes. A baseline comes with its name.
 pub fn judge(report: &mut Report, baseline: Option<(&str, &Report)>, level: FailOn) {
-    settle_ignores(report);
+    // Shards bring what they made of their own part.
+    let failures = report.properties.iter_mut().flat_map(|property| &mut property.failure);
+    failures.flat_map(|failure| &mut failure.breaches).for_each(|breach| breach.is_new = false);
     let mut lost_with_a_file = false;
     if let Some((name, old)) = baseline {
-        let vanished = compare(report, old, level);
+        let mut vanished = compare(report, old, level);
         lost_with_a_file = note_proofs_in_failed_files(report, old, &vanished);
+        vanished.retain(|property| property.verdict == Verdict::Proved);
         report.baseline = Some(Baseline { name: name.to_owned(), vanished });
+    } else {
+        settle_ignores_alone(report);
     }
     for property in &mut report.properties {
         let counts =
@@ -67,7 +74,12 @@ pub fn judge(report: &mut Report, baseline: Option<(&str, &Report)>, level: Fail
     report.notices.dedup();
 }
 
-/// Marks each property's change, and gives the proofs that vanished.
+/// No call or run in the scanned code fails it, which is what the ratchet keeps.
+fn holds(verdict: Verdict) -> bool {
+    verdict >= Verdict::Assumed
+}
+
+/// Marks each property's change and what is ignored, and gives the properties that held and vanished.
 fn compare(report: &mut Report, old: &Report, level: FailOn) -> Vec<Property> {
     let partners = pair(&report.properties, &old.properties);
     let mut taken: FxHashSet<_> = report.properties.iter().map(|property| property.id.clone()).collect();
@@ -75,14 +87,19 @@ fn compare(report: &mut Report, old: &Report, level: FailOn) -> Vec<Property> {
         let partner = partner.map(|index| &old.properties[index]);
         property.was = partner.map(|partner| partner.verdict);
         property.change = change(property.was, property.verdict, level);
+        report.notices.extend(partner.and_then(|partner| mark_new_breaches(property, partner, level)));
+        if property.new_breaches().next().is_some() {
+            property.change = Some(Change::Worse);
+        }
         // A shard's ids must stay those of the other shards.
         if let Some(partner) = partner.filter(|partner| report.shard.is_none() && taken.insert(partner.id.clone())) {
             property.id.clone_from(&partner.id);
         }
     }
+    settle_ignores(report, &partners.iter().map(|index| index.map(|at| &old.properties[at])).collect::<Vec<_>>());
     let kept: FxHashSet<_> = partners.into_iter().flatten().collect();
     let has_vanished = |(index, property): &(usize, &Property)| {
-        report.shard.is_none() && property.verdict == Verdict::Proved && !kept.contains(index)
+        report.shard.is_none() && holds(property.verdict) && !kept.contains(index)
     };
     old.properties.iter().enumerate().filter(has_vanished).map(|(_, property)| property.clone()).collect()
 }
@@ -92,24 +109,28 @@ fn change(was: Option<Verdict>, now: Verdict, level: FailOn) -> Option<Change> {
     match (was, now) {
         (Some(Verdict::Proved), Verdict::Proved) => None,
         (Some(Verdict::Proved), Verdict::Assumed) => Some(Change::NowAssumed),
-        (Some(Verdict::Proved), _) => Some(Change::Worse),
         (_, Verdict::Proved) => Some(Change::NewProof),
         (_, Verdict::Assumed) => None,
         (None, _) => counts.then_some(Change::Worse),
-        (Some(was), _) if counts && now < was => Some(Change::Worse),
-        (Some(was), _) => (was != Verdict::Assumed).then_some(Change::Old),
+        (Some(was), _) if holds(was) || (counts && now < was) => Some(Change::Worse),
+        (Some(_), _) => Some(Change::Old),
     }
 }
 
-/// A proof in a file that can no longer be read was lost, not deleted.
+/// A proof in a file that can no longer be read was lost, not deleted. Nothing tells what such a file holds, so it is
+/// taken to hold every proof that left a header, and every function that left the report, as by a rename or a move.
 fn note_proofs_in_failed_files(report: &mut Report, old: &Report, vanished: &[Property]) -> bool {
     let newly_failed = &failed_files(report) - &failed_files(old);
+    let functions: FxHashSet<_> = report.properties.iter().map(|it| (&it.file, &it.function)).collect();
     let sources: FxHashSet<_> = old.files.iter().map(|source| &source.path).collect();
-    let homes: FxHashSet<_> = vanished.iter().map(|proof| &proof.file).collect();
-    let some_were_in_headers = !homes.is_subset(&sources);
-    let is_lost_with = |file: &&String| some_were_in_headers || homes.contains(file);
-    let notice =
-        |file| Notice::Other { text: format!("{file} can no longer be read, so proofs of the baseline are lost") };
+    let is_deleted = |it: &Property| sources.contains(&it.file) && functions.contains(&(&it.file, &it.function));
+    let homes: BTreeSet<_> =
+        vanished.iter().filter(|proof| !is_deleted(proof)).map(|proof| proof.file.clone()).collect();
+    let some_may_have_moved = !homes.is_subset(&newly_failed);
+    let is_lost_with = |file: &&String| some_may_have_moved || homes.contains(*file);
+    let notice = |file| Notice::Other {
+        text: format!("{file} cannot be read, and proofs of the baseline may be lost with it; mend it or --exclude it"),
+    };
     let before = report.notices.len();
     report.notices.extend(newly_failed.iter().filter(is_lost_with).map(notice));
     report.notices.len() > before
@@ -119,12 +140,11 @@ fn failed_files(report: &Report) -> BTreeSet<String> {
     report.files.iter().filter(|file| file.status != FileStatus::Analysed).map(|file| file.path.clone()).collect()
 }
 
-/// The proofs of the baseline that are now unknown for lack of time alone.
+/// The properties that held in the baseline and are now unknown for lack of time alone.
 pub fn starved_proofs(report: &Report, baseline: &Report) -> BTreeSet<Key> {
-    let was_proved =
-        |partner: Option<usize>| partner.is_some_and(|at| baseline.properties[at].verdict == Verdict::Proved);
+    let held = |partner: Option<usize>| partner.is_some_and(|at| holds(baseline.properties[at].verdict));
     let pairs = report.properties.iter().zip(pair(&report.properties, &baseline.properties));
-    pairs.filter(|(now, partner)| now.out_of_budget && was_proved(*partner)).map(|(now, _)| Key::of(now)).collect()
+    pairs.filter(|(now, partner)| now.out_of_budget && held(*partner)).map(|(now, _)| Key::of(now)).collect()
 }
 
 /// Reads a baseline or a shard.
