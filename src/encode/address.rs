@@ -1,6 +1,6 @@
 //! Pointers as numbers: casts, comparisons, and the pointers that guesses may be.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::content::{Content, Free, Layer};
@@ -9,7 +9,7 @@ use super::names::{Freedom, Object, PathId};
 use super::notes::Note;
 use super::state::State;
 use super::value::{Case, Pointer, Value};
-use crate::ir::{Origin, Type};
+use crate::ir::{Origin, Program, Symbol, Type};
 use crate::solver::Term;
 
 /// How two pointers are compared.
@@ -57,6 +57,7 @@ impl Executor<'_, '_> {
             self.notes.push(Note::Misplaced(terms.and(state.guard.term(), terms.not(fits))));
             state.guard = guard;
             Rc::make_mut(&mut state.placed).insert(object);
+            self.encoder.ever_placed.insert(object);
         }
     }
 
@@ -106,8 +107,10 @@ impl Executor<'_, '_> {
                 }
                 return there;
             }
-            // An address that was not derived from a read-only object gains nothing by pointing into it.
-            if !object.is_read_only(self.program) || state.placed.contains(&object) {
+            if self.encoder.checks_accesses
+                || !self.outside_covers(object)
+                || self.encoder.ever_placed.contains(&object)
+            {
                 ends.push((terms.and(is_alive, terms.eq(offset, size)), there.clone()));
                 insides.push((terms.and(is_alive, is_inside), there.clone()));
             }
@@ -188,7 +191,7 @@ impl Executor<'_, '_> {
     /// Compilers merge string literals that end alike, and a linker may put its own symbols anywhere.
     fn may_be_shared(&self, x: Object, y: Object) -> bool {
         let text = |object: Object| {
-            let Object::Symbol(crate::ir::Symbol::Global(global)) = object else { return None };
+            let Object::Symbol(Symbol::Global(global)) = object else { return None };
             let global = &self.program.globals[global];
             let runs = &global.initial.as_ref().filter(|_| global.read_only && global.name.starts_with('"'))?.bytes;
             Some(runs.iter().flat_map(|(_, run)| run).filter(|byte| **byte != 0).copied().collect::<Vec<_>>())
@@ -197,9 +200,16 @@ impl Executor<'_, '_> {
             || text(x).zip(text(y)).is_some_and(|(x, y)| x.ends_with(&y) || y.ends_with(&x))
     }
 
-    /// The escaped objects that a guessed pointer may point into. Outside stands for the read-only ones.
+    /// Outside may hold anything, and so can stand for a read-only object, unless that leads to a writable one.
+    fn outside_covers(&self, object: Object) -> bool {
+        object.is_read_only(self.program) && !self.encoder.signposts.contains(&object)
+    }
+
+    /// The escaped objects that a guessed pointer may point into, but for those that outside covers.
     pub fn guess_targets(&self, state: &State) -> BTreeSet<Object> {
-        state.escaped.iter().filter(|object| state.objects.contains_key(object)).copied().collect()
+        let is_target =
+            |object: &&Object| state.objects.contains_key(object) || self.encoder.signposts.contains(object);
+        state.escaped.iter().filter(is_target).copied().collect()
     }
 
     /// Those that the program's own pointers may point into, where an abstraction has lost them. Outside is always valid,
@@ -253,6 +263,22 @@ impl Executor<'_, '_> {
             otherwise,
         }))
     }
+}
+
+/// The read-only globals from which pointers lead to a writable one.
+pub fn signposts(program: &Program) -> BTreeSet<Object> {
+    let mut holders: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (id, global) in program.globals.enumerate().filter(|(_, global)| global.read_only) {
+        for pointer in global.initial.iter().flat_map(|initial| &initial.pointers) {
+            holders.entry(Object::Symbol(pointer.to)).or_default().push(Object::Symbol(Symbol::Global(id)));
+        }
+    }
+    let mut pending: Vec<_> = holders.keys().copied().filter(|object| !object.is_read_only(program)).collect();
+    let mut found = BTreeSet::new();
+    while let Some(object) = pending.pop() {
+        pending.extend(holders.get(&object).into_iter().flatten().filter(|holder| found.insert(**holder)));
+    }
+    found
 }
 
 fn freedom_of(origin: Origin) -> Freedom {

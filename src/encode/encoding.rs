@@ -40,6 +40,8 @@ pub struct Encoding {
     pub callbacks: BTreeSet<FunctionId>,
     /// Some call was replaced by all that it may do.
     pub has_skipped_calls: bool,
+    /// So was some call through a pointer whose target was forgotten, which a larger encoding would not follow either.
+    pub has_lost_callees: bool,
     /// A construct whose models the interpreter may be unable to follow.
     pub unreplayable: Option<(Site, &'static str)>,
     /// Some read was replaced by any value.
@@ -71,6 +73,7 @@ impl Encoding {
             indices: Vec::new(),
             callbacks: BTreeSet::new(),
             has_skipped_calls: false,
+            has_lost_callees: false,
             unreplayable: None,
             is_blurred: memo.has_blurred,
             work: memo.work,
@@ -110,6 +113,7 @@ impl Encoding {
                 Note::Callback(function) => _ = it.callbacks.insert(function),
                 Note::Unreplayable(site, construct) => it.unreplayable = Some((site, construct)),
                 Note::Skipped => it.has_skipped_calls = true,
+                Note::LostCallee => it.has_lost_callees = true,
                 Note::Access(access) => it.indices.extend(access.index(terms, terms.width(encoder.any_index))),
                 Note::Sweep(_) | Note::InnerCall(_) => {}
             }

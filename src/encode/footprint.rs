@@ -178,10 +178,12 @@ impl Executor<'_, '_> {
 
         // An object of this round that outlives it is one of outside's to the next, with all that it points to.
         let born: BTreeSet<_> = self.notes[mark..].iter().filter_map(Note::allocated).collect();
-        let may_live = |object: &&Object| {
+        // A dead one matters only to checks of accesses, and only if a number may hold its address.
+        let matters = |object: &&Object| {
             back.objects.get(object).is_some_and(|it| self.terms.as_constant(it.is_alive) != Some(0))
+                || (self.encoder.checks_accesses && self.encoder.names.has_base(**object))
         };
-        let mut forgotten: BTreeSet<_> = back.escaped.intersection(&born).filter(may_live).copied().collect();
+        let mut forgotten: BTreeSet<_> = back.escaped.intersection(&born).filter(matters).copied().collect();
         self.cover_pointers(footprint, (frame, it), back, &mut |object| {
             forgotten.extend(born.get(&object));
             !born.contains(&object)

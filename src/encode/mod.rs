@@ -106,6 +106,10 @@ pub struct Encoder<'a> {
     /// The index of the element that stands for all of an array.
     any_index: Term,
     checks_accesses: bool,
+    /// The read-only globals that lead to writable ones.
+    signposts: BTreeSet<names::Object>,
+    /// The objects whose addresses some path has used as numbers.
+    ever_placed: BTreeSet<names::Object>,
 }
 
 struct Outline {
@@ -128,6 +132,8 @@ impl<'a> Encoder<'a> {
                 .properties
                 .iter()
                 .any(|it| matches!(it.kind, PropertyKind::Bounds | PropertyKind::Pointer)),
+            signposts: address::signposts(program),
+            ever_placed: BTreeSet::new(),
             any_index: terms.variable(31.min(program.target.pointer_bits - 3)),
         }
     }

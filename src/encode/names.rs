@@ -231,6 +231,10 @@ impl<'a> Names<'a> {
         })
     }
 
+    pub fn has_base(&self, object: Object) -> bool {
+        self.bases.contains_key(&object)
+    }
+
     pub fn bases(&self) -> impl Iterator<Item = (Object, Term)> {
         self.bases.iter().map(|(object, base)| (*object, *base))
     }

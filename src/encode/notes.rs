@@ -13,7 +13,12 @@ use crate::solver::Term;
 
 /// What the executor saw, in the order of execution.
 pub enum Note {
-    Check { property: PropertyId, reached: Term, fails: Term, is_assumed: bool },
+    Check {
+        property: PropertyId,
+        reached: Term,
+        fails: Term,
+        is_assumed: bool,
+    },
     Obstacle(Obstacle),
     Cut(Term),
     Stray(Term),
@@ -28,6 +33,8 @@ pub enum Note {
     InnerCall(Box<Passage>),
     Callback(FunctionId),
     Skipped,
+    /// A call through a pointer that may be to any function whose address is taken.
+    LostCallee,
     Unreplayable(Site, &'static str),
 }
 

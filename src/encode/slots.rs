@@ -239,7 +239,10 @@ impl Executor<'_, '_> {
         Some(match aspect {
             Aspect::Bits => value.bits(),
             Aspect::Offset => value.pointer().pick(terms, offset),
-            Aspect::IsNull => value.pointer().is(self.terms, Object::Null),
+            Aspect::IsNull => value.pointer().pick(terms, |case| {
+                let is_zero = terms.eq(case.offset, terms.constant(terms.width(case.offset), 0));
+                terms.and(terms.truth(case.object.is_flat()), is_zero)
+            }),
         })
     }
 }

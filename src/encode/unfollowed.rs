@@ -24,6 +24,7 @@ impl Executor<'_, '_> {
         // Where outside stands for forgotten pointers, it stands for those to the program's functions too.
         let mut roots: BTreeSet<_> = arguments.iter().flat_map(|(_, value)| value.targets()).collect();
         if state.has_forgotten && callee.case(Object::Outside).is_some() {
+            self.notes.push(Note::LostCallee);
             for function in self.encoder.calls.address_taken.iter().copied() {
                 self.note_skipped(&state, site, function);
                 roots.insert(Object::Symbol(Symbol::Function(function)));

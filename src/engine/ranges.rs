@@ -13,8 +13,9 @@ const FARTHEST: i128 = 1 << 24;
 /// Bounds on the inputs of every run that gets as far as a loop, an open property or something unsupported.
 pub fn input_ranges(session: &mut Session) -> Option<Vec<(Site, i128, i128)>> {
     let terms = session.terms;
-    let encoding =
-        session.encode(None, Unwinding { is_blurred: true, ..PLAIN }).filter(|encoding| !encoding.has_skipped_calls)?;
+    // A range holds for every visit of its site, so the encoding must have them all.
+    let encoding = session.encode(None, Unwinding { is_blurred: true, ..PLAIN });
+    let encoding = encoding.filter(|encoding| !encoding.has_skipped_calls && !encoding.has_lost_callees)?;
     let reached = session.findings.refutable().into_iter().map(|property| encoding.properties[property].reached);
     let entered = encoding.loops.iter().map(|it| it.entry.condition);
     let matters = terms.any(reached.chain(entered).chain(encoding.obstacles.iter().map(|obstacle| obstacle.reached)));
