@@ -17,6 +17,7 @@ mod types;
 
 use std::sync::Arc;
 
+pub use lower::BARRIER;
 pub use preprocess::{
     Compiler, Define, Diagnostic, Flags, Include, Options, Preprocessed, included, preprocess, read_data, read_source,
 };

@@ -1,6 +1,6 @@
-//! The `__atomic` and `__sync` builtins, as one thread sees them: plain reads and writes.
+//! The `__atomic` and `__sync` builtins, as one thread sees them: a barrier, and then plain reads and writes.
 
-use super::build::{self, after, assign, choice, conditional, deref, nothing, number, truth};
+use super::build::{self, after, assign, barrier, choice, conditional, deref, number, truth};
 use super::call::Call;
 use super::{Checked, Checker, invalid, unsupported};
 use crate::frontend::tree::{Comparison, Expr, Operator};
@@ -16,7 +16,7 @@ impl Checker<'_, '_> {
         let arguments = self.values(call.arguments)?;
         let arguments: Vec<Expr> = arguments.into_iter().map(|it| self.share(it, &mut setup)).collect();
         let result = match (name, &arguments[..]) {
-            ("thread_fence" | "signal_fence" | "synchronize", _) => nothing(call.span),
+            ("thread_fence" | "signal_fence" | "synchronize", _) => barrier(call.span),
             ("always_lock_free" | "is_lock_free", [size, _]) => {
                 let word = u128::from(self.target.pointer_bits / 8);
                 match size.integer() {
@@ -25,6 +25,7 @@ impl Checker<'_, '_> {
                 }
             }
             (_, [pointer, rest @ ..]) if pointer.ty.is_pointer() => {
+                setup.push(barrier(call.span));
                 self.atomic_access(name, pointer, rest, &mut setup)?
             }
             _ => return invalid(format!("the arguments of `{}`", call.name), call.span),

@@ -45,6 +45,10 @@ pub fn choice(origin: Origin, name: &str, ty: impl Into<Type>, span: Span) -> Ex
     primitive(Primitive::Choose(origin, name.into()), Vec::new(), ty, span)
 }
 
+pub fn barrier(span: Span) -> Expr {
+    primitive(Primitive::Barrier, Vec::new(), Type::void(), span)
+}
+
 pub fn statement(statement: Stmt, span: Span) -> Expr {
     node(Form::Statement(Rc::new(statement)), Vec::new(), Type::void(), span)
 }

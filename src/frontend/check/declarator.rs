@@ -81,7 +81,13 @@ impl Checker<'_, '_> {
                         ast::PointerQualifier::TypeQualifier(word) => {
                             pointer = pointer.qualified(qualifier(&word.node))
                         }
-                        ast::PointerQualifier::Extension(extensions) => self.attributes(extensions, attributes)?,
+                        // To GCC, these two speak of the pointer's type here, and a type cannot be packed.
+                        ast::PointerQualifier::Extension(extensions) => {
+                            let of_declaration = (attributes.aligned.take(), attributes.is_packed);
+                            self.attributes(extensions, attributes)?;
+                            pointer.align = attributes.aligned.or(pointer.align);
+                            (attributes.aligned, attributes.is_packed) = of_declaration;
+                        }
                     }
                 }
                 return Ok(pointer);

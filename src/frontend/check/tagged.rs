@@ -84,7 +84,8 @@ impl Checker<'_, '_> {
                     name: declared.name.map(Into::into),
                     width: width.transpose()?,
                     ty: declared.ty,
-                    is_packed: declared.attributes.is_packed,
+                    // GCC ignores the attribute before an anonymous struct or union.
+                    is_packed: declared.attributes.is_packed && anonymous.is_none(),
                     aligned: declared.attributes.aligned,
                 });
             }

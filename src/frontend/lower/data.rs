@@ -90,7 +90,7 @@ impl Context<'_> {
         let size = match (&global.ty.kind, &initial) {
             // A tentative definition of an array with no length has one element.
             (Kind::Array(element, Length::Unknown), Some(_)) => element.size(target),
-            (_, None) if ends_in_flexible_member(&global.ty) => None,
+            (_, None) if ends_in_flexible_member(&global.ty) || marks_an_address(global) => None,
             _ => global.ty.size(target).map(|size| size.max(global.extent)),
         };
         if global.may_be_left_uncleared() {
@@ -117,4 +117,10 @@ fn ends_in_flexible_member(ty: &Type) -> bool {
     let layout = ty.record().and_then(|record| record.layout());
     layout
         .is_some_and(|it| it.members.last().is_some_and(|last| matches!(last.ty.kind, Kind::Array(_, Length::Unknown))))
+}
+
+/// A linker script's symbol is often declared as one word, as in `extern uint32_t _sbss`, and starts a whole region.
+fn marks_an_address(global: &Global) -> bool {
+    let name = &*global.name;
+    global.ty.is_scalar() && (name.starts_with('_') || name.contains('$') || matches!(name, "end" | "edata" | "etext"))
 }

@@ -293,6 +293,7 @@ impl<'a> Lowering<'_, 'a> {
             Primitive::Fill => Operation::Fill { to: values[0], byte: values[1], length: values[2] },
             Primitive::Query(query) => Operation::Query(*query, values[0]),
             Primitive::SameObject => Operation::Binary(Binary::SameObject, values[0], values[1]),
+            Primitive::Barrier => self.context.call_barrier(),
             Primitive::VariadicArguments => return self.interface.variadic.map_or(NULL, Operand::Variable),
             Primitive::Stop => {
                 self.code.leave(Terminator::Stop);

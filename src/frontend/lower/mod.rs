@@ -3,6 +3,7 @@
 //! The code is plain, with a temporary for each value, and `ir::simplify` tidies it.
 
 mod arithmetic;
+mod barrier;
 mod builder;
 mod call;
 mod checks;
@@ -17,6 +18,7 @@ mod well_formed;
 
 use std::path::PathBuf;
 
+pub use self::barrier::BARRIER;
 use self::data::Shapes;
 
 use super::select::Selection;
@@ -32,6 +34,7 @@ struct Context<'a> {
     selection: &'a Selection<'a>,
     properties: IdVec<PropertyId, Property>,
     shapes: Shapes,
+    needs_barrier: bool,
 }
 
 /// Functions and globals keep their ids.
@@ -43,7 +46,14 @@ pub fn program<'a>(
     deadline: &Deadline,
 ) -> Result<Program, Diagnostic> {
     let target = options.flags.target;
-    let mut context = Context { file, options, selection, properties: IdVec::default(), shapes: Shapes::new(target) };
+    let mut context = Context {
+        file,
+        options,
+        selection,
+        properties: IdVec::default(),
+        shapes: Shapes::new(target),
+        needs_barrier: false,
+    };
     let mut functions = IdVec::default();
     for id in file.functions.ids() {
         if deadline.has_passed() {
@@ -55,6 +65,9 @@ pub fn program<'a>(
             Diagnostic::new(&files[at.file], Some(at.line), cause, "split the function, or add --exclude")
         })?;
         functions.push(function);
+    }
+    if context.needs_barrier {
+        functions.push(barrier::function());
     }
     let globals = file.globals.iter().map(|global| context.global(global)).collect();
     Ok(Program { target, files, functions, globals, properties: context.properties })

@@ -149,6 +149,10 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn load_as(&mut self, memory: &Memory, ty: ir::Type) -> Operand {
+        if memory.ty.qualifiers.is_atomic {
+            let barrier = self.context.call_barrier();
+            self.code.emit(None, barrier);
+        }
         let volatile = memory.ty.qualifiers.is_volatile;
         self.code.compute(ty, Operation::Load { pointer: memory.pointer, volatile, label: self.label(memory) })
     }

@@ -98,7 +98,11 @@ fn is_quiet(
         Form::Statement(statement) => statement.all_expressions(&mut |inner| is_quiet(file, inner, may_write, visited)),
         Form::Primitive(primitive) => matches!(
             primitive,
-            Primitive::Assert(_) | Primitive::Query(_) | Primitive::SameObject | Primitive::Choose(Origin::Guess, _)
+            Primitive::Assert(_)
+                | Primitive::Barrier
+                | Primitive::Query(_)
+                | Primitive::SameObject
+                | Primitive::Choose(Origin::Guess, _)
         ),
         _ => true,
     };

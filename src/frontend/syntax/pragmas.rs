@@ -6,6 +6,8 @@ pub struct Pragmas {
     packing: Vec<(usize, Option<u32>)>,
     /// What `pack(push)` saved, with its label.
     saved: Vec<(Option<String>, Option<u32>)>,
+    /// The tokens that start a statement which OpenMP runs on other threads.
+    parallel: Vec<usize>,
     /// Each with the symbol that it is an alias of, if any.
     pub weak_symbols: Vec<(String, Option<String>)>,
 }
@@ -15,6 +17,10 @@ impl Pragmas {
         self.packing[..self.packing.partition_point(|(from, _)| *from <= token)].last()?.1
     }
 
+    pub fn is_parallel(&self, token: usize) -> bool {
+        self.parallel.binary_search(&token).is_ok()
+    }
+
     /// `words` follow `#pragma`, and `token` is the index of the next token.
     pub fn obey(&mut self, words: &[&str], token: usize) -> Result<(), String> {
         match words {
@@ -22,6 +28,7 @@ impl Pragmas {
                 let arguments = rest.iter().copied().take_while(|word| *word != ")").filter(|word| *word != ",");
                 self.pack(&arguments.collect::<Vec<_>>(), token);
             }
+            ["omp", "parallel" | "task" | "taskloop" | "teams" | "target", ..] => self.parallel.push(token),
             ["weak", name] => self.weak_symbols.push((name.to_string(), None)),
             ["weak", name, "=", target] => self.weak_symbols.push((name.to_string(), Some(target.to_string()))),
             ["scalar_storage_order", "big", ..]

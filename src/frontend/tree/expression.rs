@@ -110,6 +110,8 @@ pub enum Primitive {
     Fill,
     Query(Query),
     SameObject,
+    /// What an interrupt handler has written may be seen from here on.
+    Barrier,
     /// The address of the function's variadic arguments.
     VariadicArguments,
     Unsupported(Rc<Gap>),

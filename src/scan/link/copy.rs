@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::start::Prelude;
-use super::{Goal, In, ModuleId, Workspace, aliases, fatal, streams};
+use super::{Goal, In, ModuleId, Workspace, aliases, fatal, interrupts, streams};
 use crate::frontend::library;
 use crate::ir::{
     self, Entry, FileId, Function, FunctionId, Global, GlobalId, IdVec, Linkage, Location, Operand, Operation, Program,
@@ -56,6 +56,7 @@ impl Workspace {
             program.properties.iter_mut().for_each(|it| it.is_precondition &= it.function != function);
         }
         let entry = Entry { function: prelude.wrap(&mut program, function, renumber), start: goal.start };
+        interrupts::admit(self, goal, &global_origins, &mut program);
         ir::prune_models(&mut program);
         let mut modules: Vec<_> = prelude.reach.iter().map(|symbol| symbol.module).collect();
         modules.sort_by_key(|module| (*module != goal.function.module, *module));
@@ -75,7 +76,7 @@ struct Copier<'a> {
     property_origins: IdVec<PropertyId, In<PropertyId>>,
 }
 
-type GlobalOrigins = IdVec<GlobalId, Vec<In<GlobalId>>>;
+pub(super) type GlobalOrigins = IdVec<GlobalId, Vec<In<GlobalId>>>;
 
 impl<'a> Copier<'a> {
     fn new(workspace: &'a Workspace, goal: Goal) -> Self {

@@ -9,12 +9,19 @@ use crate::ir::{
 
 /// These count at the end of a word too, as in `yyerror`.
 const ENDINGS: [&str; 7] = ["abort", "assert", "error", "exit", "fail", "fatal", "panic"];
-const WORDS: [&str; 20] = [
+const WORDS: &[&str] = &[
     "assertion",
     "bug",
     "die",
     "err",
     "errx",
+    "execl",
+    "execle",
+    "execlp",
+    "execv",
+    "execve",
+    "execvp",
+    "execvpe",
     "failed",
     "failure",
     "fault",
@@ -64,13 +71,17 @@ pub fn doubt_returns(program: &mut Program) {
 }
 
 fn sounds_fatal(name: &str) -> bool {
+    words(name).iter().any(|word| WORDS.contains(&&**word) || ENDINGS.iter().any(|ending| word.ends_with(ending)))
+}
+
+/// The words of a name in snake case or camel case, in small letters.
+pub(super) fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     for (before, letter) in std::iter::once(' ').chain(name.chars()).zip(name.chars()) {
         spaced.extend((before.is_lowercase() && letter.is_uppercase()).then_some(' '));
         spaced.push(letter.to_ascii_lowercase());
     }
-    let mut words = spaced.split(|letter: char| !letter.is_alphabetic());
-    words.any(|word| WORDS.contains(&word) || ENDINGS.iter().any(|ending| word.ends_with(ending)))
+    spaced.split(|letter: char| !letter.is_alphabetic()).map(str::to_owned).collect()
 }
 
 #[cfg(test)]

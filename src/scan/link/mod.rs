@@ -6,6 +6,7 @@
 mod aliases;
 mod copy;
 mod fatal;
+mod interrupts;
 mod module;
 mod outside;
 mod start;

@@ -4,10 +4,11 @@
 //! scanned calls or that a C library may, since those exist for its sake. Files that failed, and definitions that could
 //! not be chosen, are unseen code whose calls are known.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::interrupts::Handler;
 use super::start::FUZZER_SETUP;
 use super::{In, ModuleId, Startup, Workspace};
 use crate::frontend::library;
@@ -28,6 +29,8 @@ pub struct Outside {
     pub(super) behind_callbacks: FxHashSet<In<Symbol>>,
     /// The globals that unseen code may write, or write through, while a program runs.
     pub(super) public: FxHashSet<In<Symbol>>,
+    /// Found when a program first asks.
+    pub(super) handlers: OnceLock<Vec<Handler>>,
 }
 
 impl Outside {
@@ -148,7 +151,7 @@ fn doors(
 }
 
 /// Those in `reach` that its functions touch, or that anything may hold a pointer to.
-fn touched(workspace: &Workspace, reach: &[In<Symbol>]) -> impl Iterator<Item = In<Symbol>> {
+pub(super) fn touched(workspace: &Workspace, reach: &[In<Symbol>]) -> impl Iterator<Item = In<Symbol>> {
     let uses = |module: ModuleId| &workspace.modules[module].uses;
     let functions = reach.iter().filter_map(|symbol| symbol.function());
     let by_name =

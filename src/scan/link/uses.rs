@@ -8,7 +8,8 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{
-    Binary, Function, FunctionId, IdVec, Operand, Operation, Program, PropertyId, Symbol, Type, Unary, VariableId,
+    Binary, Function, FunctionId, IdVec, Instruction, Operand, Operation, Program, PropertyId, Symbol, Type, Unary,
+    VariableId,
 };
 
 /// For each variable, what is copied into it.
@@ -37,6 +38,8 @@ pub struct FunctionUses {
     pub touched: Vec<Symbol>,
     /// It stores an address at a fixed address, where hardware may find and call it.
     pub fills_vectors: bool,
+    /// It writes through a pointer that it has read from memory.
+    pub writes_through_memory: bool,
 }
 
 impl Uses {
@@ -59,18 +62,12 @@ impl Uses {
     fn follow_addresses(&mut self, id: FunctionId, function: &Function) {
         let mut sources: Sources = FxHashMap::default();
         let (mut written, mut followed) = (Vec::new(), Vec::new());
-        let mut differences = Vec::new();
+        let (mut differences, mut loaded) = (Vec::new(), FxHashSet::default());
         let mut escaping: Vec<Operand> =
             function.blocks.iter().filter_map(|block| block.terminator.operand()).collect();
         for instruction in function.instructions() {
-            let mut flows = |from: &[Operand]| {
-                if let Some(result) = instruction.result {
-                    sources.entry(result).or_default().extend(from);
-                }
-            };
+            note_flow(instruction, &mut sources);
             match &instruction.operation {
-                Operation::Move(from) | Operation::Binary(Binary::PointerAdd, from, _) => flows(&[*from]),
-                Operation::Select(_, first, second) => flows(&[*first, *second]),
                 Operation::Store { pointer, value, .. } => {
                     written.push(*pointer);
                     escaping.push(*value);
@@ -83,12 +80,15 @@ impl Uses {
                 Operation::Load { pointer, .. } => {
                     let is_pointer = instruction.result.is_some_and(|it| function.variables[it].ty == Type::Pointer);
                     followed.extend(is_pointer.then_some(*pointer));
+                    loaded.extend(instruction.result.map(Operand::Variable));
                 }
                 Operation::Unary(_, operand) => escaping.push(*operand),
                 Operation::Binary(Binary::PointerDifference, first, second) => differences.push([*first, *second]),
                 Operation::Call { arguments, .. } => escaping.extend(arguments),
                 Operation::Unsupported { mentions, .. } => self.escaping.extend(mentions),
-                Operation::Binary(..)
+                Operation::Move(_)
+                | Operation::Select(..)
+                | Operation::Binary(..)
                 | Operation::Choose { .. }
                 | Operation::Allocate { .. }
                 | Operation::Lifetime { .. }
@@ -107,6 +107,7 @@ impl Uses {
         }
         self.functions[id].touched = origins([&written[..], &followed].concat(), &sources);
         self.functions[id].fills_vectors = fills_vectors(function, &sources);
+        self.functions[id].writes_through_memory = !ancestors(written.clone(), &sources).is_disjoint(&loaded);
         self.written.extend(origins(written, &sources));
         self.escaping.extend(origins(escaping, &sources));
     }
@@ -132,6 +133,43 @@ impl FunctionUses {
             }
         }
         uses
+    }
+}
+
+/// Where the pointers of one function may lead, as far as its own code tells.
+pub struct Targets {
+    sources: Sources,
+    /// Parameters, and pointers that are loaded or returned.
+    foreign: FxHashSet<Operand>,
+}
+
+impl Targets {
+    pub fn of(function: &Function) -> Self {
+        let mut sources = Sources::default();
+        let mut foreign: FxHashSet<_> = function.parameters.iter().copied().map(Operand::Variable).collect();
+        for instruction in function.instructions() {
+            note_flow(instruction, &mut sources);
+            let is_foreign = matches!(instruction.operation, Operation::Load { .. } | Operation::Call { .. });
+            foreign.extend(instruction.result.filter(|_| is_foreign).map(Operand::Variable));
+        }
+        Self { sources, foreign }
+    }
+
+    /// The symbols that it names, and whether it may also be a pointer that came from elsewhere.
+    pub fn behind(&self, pointer: Operand) -> (Vec<Symbol>, bool) {
+        let found = ancestors(vec![pointer], &self.sources);
+        (found.iter().filter_map(|it| it.symbol()).collect(), !found.is_disjoint(&self.foreign))
+    }
+}
+
+fn note_flow(instruction: &Instruction, sources: &mut Sources) {
+    let from = match instruction.operation {
+        Operation::Move(from) | Operation::Binary(Binary::PointerAdd, from, _) => &[from][..],
+        Operation::Select(_, first, second) => &[first, second],
+        _ => return,
+    };
+    if let Some(result) = instruction.result {
+        sources.entry(result).or_default().extend(from);
     }
 }
 

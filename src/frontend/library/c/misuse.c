@@ -92,26 +92,41 @@ int __kiki_misuse_of_memchr(const void *block, int byte, size_t size) {
 
 int __kiki_misuse_of_strlen(const char *text) { return reading_string(text); }
 int __kiki_misuse_of_strdup(const char *text) { return reading_string(text); }
-int __kiki_misuse_of_strchr(const char *text) { return reading_string(text); }
 int __kiki_misuse_of_strrchr(const char *text) { return reading_string(text); }
 int __kiki_misuse_of_puts(const char *text) { return reading_string(text); }
 int __kiki_misuse_of_fputs(const char *text) { return reading_string(text); }
 int __kiki_misuse_of_strnlen(const char *text, size_t limit) { return reading_text(text, limit); }
 int __kiki_misuse_of_strndup(const char *text, size_t limit) { return reading_text(text, limit); }
-int __kiki_misuse_of_strcmp(const char *left, const char *right) { return reading_strings(left, right); }
 int __kiki_misuse_of_strcasecmp(const char *left, const char *right) { return reading_strings(left, right); }
 int __kiki_misuse_of_strstr(const char *text, const char *part) { return reading_strings(text, part); }
-int __kiki_misuse_of_strspn(const char *text, const char *set) { return reading_strings(text, set); }
-int __kiki_misuse_of_strcspn(const char *text, const char *set) { return reading_strings(text, set); }
-int __kiki_misuse_of_strpbrk(const char *text, const char *set) { return reading_strings(text, set); }
 
-/* These need no terminator if they differ in time. */
+/* These need no terminator if they stop in time. */
+
+int __kiki_misuse_of_strchr(const char *text, int wanted) {
+    int misuse = reading_string(text);
+    return misuse == OUT_OF_BOUNDS && memchr(text, wanted, room(text)) ? FINE : misuse;
+}
+
+static int spanning(const char *text, const char *set, int stops_at_members) {
+    int misuse = reading_string(set);
+    if (misuse || (misuse = reading_string(text)) != OUT_OF_BOUNDS) return misuse;
+    for (size_t i = 0; i < room(text); i++)
+        if (!strchr(set, text[i]) != stops_at_members) return FINE;
+    return misuse;
+}
+
+int __kiki_misuse_of_strspn(const char *text, const char *set) { return spanning(text, set, 0); }
+int __kiki_misuse_of_strcspn(const char *text, const char *set) { return spanning(text, set, 1); }
+int __kiki_misuse_of_strpbrk(const char *text, const char *set) { return spanning(text, set, 1); }
+
 int __kiki_misuse_of_strncmp(const char *left, const char *right, size_t limit) {
     int misuse = reading(left, limit > 0) ?: reading(right, limit > 0);
     if (misuse || !(reading_text(left, limit) || reading_text(right, limit))) return misuse;
     size_t size = at_most(room(left), room(right));
     return strnlen(left, size) == size && !strncmp(left, right, size) ? OUT_OF_BOUNDS : FINE;
 }
+
+int __kiki_misuse_of_strcmp(const char *left, const char *right) { return __kiki_misuse_of_strncmp(left, right, UNLIMITED); }
 
 int __kiki_misuse_of_strcpy(char *to, const char *from) { return copying_text(to, from, UNLIMITED); }
 int __kiki_misuse_of_stpcpy(char *to, const char *from) { return copying_text(to, from, UNLIMITED); }

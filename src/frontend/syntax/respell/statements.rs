@@ -38,6 +38,9 @@ impl Walker<'_, '_> {
                 walker.append(";");
                 return Ok(());
             }
+            if walker.tokens.pragmas.is_parallel(walker.at) {
+                walker.insert("if (__kiki_unsupported(\"an OpenMP thread\"), 0) ; else");
+            }
             walker.skip_attributes();
             walker.unlabelled_statement()
         })?;
