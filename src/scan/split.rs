@@ -31,8 +31,11 @@ impl Splitter<'_> {
         let sites: Vec<_> = (callers.flat_map(|caller| calls(program, caller)))
             .filter_map(|(site, callee)| Some((site, chains[callee].as_ref()?)))
             .collect();
-        // The first call keeps the original.
-        for (site, chain) in sites.into_iter().skip(1) {
+        if sites.len() < 2 {
+            return;
+        }
+        // The original is left to calls through pointers, and to recursion.
+        for (site, chain) in sites {
             if self.program.functions.len() < MOST_FUNCTIONS {
                 self.copy_chain(site, chain);
             }

@@ -73,3 +73,10 @@ fn a_baseline_that_lists_no_calls_still_opens_and_is_told_on() {
     assert_eq!(changes(&report), ["old"]);
     assert_says(&report["notices"], "does not list the calls");
 }
+
+#[test]
+fn a_direct_call_does_not_hide_a_recursive_one() {
+    let down = "int down(int n) { assert(n != 3); return n == 6 ? down(n - 3) + 1 : n; }";
+    let repo = project(&[("a.c", &program(down, "if (n == 1) down(3); if (n == 2) down(6);"))]);
+    assert_eq!(column(&repo.json("--json all.json")["properties"][0]["breaches"], "text"), ["down(n - 3)", "down(3)"]);
+}
