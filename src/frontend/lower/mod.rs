@@ -10,6 +10,7 @@ mod checks;
 mod data;
 mod expression;
 mod function;
+mod padding;
 mod place;
 mod precondition;
 mod statement;

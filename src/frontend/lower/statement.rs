@@ -5,10 +5,9 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::builder::{TRUE, constant};
 use super::function::{Lowering, result_type};
+use super::padding::leaves_only_padding;
 use super::place::{Memory, Place};
 use crate::frontend::tree::{Case, Expr, LabelId, LocalId, Loop, Part, Point, ScopeId, Stmt, Switch};
 use crate::frontend::types::{Kind, Length, Type};
@@ -254,7 +253,7 @@ impl<'a> Lowering<'_, 'a> {
         let start = Operand::Variable(self.home(id));
         if !self.covers(parts, ty) {
             let length = self.variable_size(ty);
-            if self.leaves_only_padding(parts, ty) {
+            if leaves_only_padding(parts, ty, self.target) {
                 let name = "the padding of an initialised struct".into();
                 self.code.emit(None, Operation::Scramble { to: start, length, origin: Origin::Guess, name });
             } else {
@@ -283,16 +282,6 @@ impl<'a> Lowering<'_, 'a> {
             _ => None,
         });
         end.is_some() && end == ty.size(self.target)
-    }
-
-    /// A compiler need not clear an object whose members all get a value.
-    fn leaves_only_padding(&self, parts: &[Part], ty: &Type) -> bool {
-        let mut offsets = FxHashSet::default();
-        let given = parts.iter().map(|part| match part {
-            Part::Value(slot, value) if offsets.insert(slot.offset) => value.ty.size_without_padding(self.target),
-            Part::Value(..) | Part::Zeros { .. } => None,
-        });
-        given.sum::<Option<u64>>().is_some_and(|given| Some(given) == ty.size_without_padding(self.target))
     }
 
     fn zero(&mut self, to: Operand, length: Operand) {

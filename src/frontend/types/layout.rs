@@ -33,15 +33,6 @@ impl Type {
         (size < 1 << (target.pointer_bits - 1)).then_some(size)
     }
 
-    /// `None` if it holds a union or a bit-field, whose bytes are not all of one sort.
-    pub fn size_without_padding(&self, target: Target) -> Option<u64> {
-        match &self.kind {
-            Kind::Array(element, Length::Fixed(length)) => element.size_without_padding(target)?.checked_mul(*length),
-            Kind::Record(record) => record.layout()?.size_without_padding,
-            _ => self.size(target),
-        }
-    }
-
     /// The room that it takes among variadic arguments.
     pub fn variadic_size(&self, target: Target) -> Option<u64> {
         Some(self.size(target)?.next_multiple_of((target.pointer_bits / 8).into()))
@@ -117,8 +108,7 @@ pub fn lay_out(fields: Vec<FieldRequest>, is_union: bool, packing: Packing, targ
     }
     let has_volatile_part = members.iter().any(|member| member.ty.has_volatile_part());
     let size = (round_up(end_bit, align) / 8).try_into().ok()?;
-    let unpadded = |it: &Member| it.ty.size_without_padding(target).filter(|_| !is_union && it.slot.bit.is_none());
-    Some(Layout { size_without_padding: members.iter().map(unpadded).sum(), members, has_volatile_part, size, align })
+    Some(Layout { members, has_volatile_part, size, align })
 }
 
 fn member(field: FieldRequest, placement: &Placement) -> Option<Member> {

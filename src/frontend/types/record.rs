@@ -17,7 +17,6 @@ pub struct Layout {
     pub members: Vec<Member>,
     pub has_volatile_part: bool,
     pub size: u64,
-    pub size_without_padding: Option<u64>,
     pub align: u64,
 }
 
