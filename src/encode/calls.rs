@@ -54,7 +54,11 @@ impl Executor<'_, '_> {
             let Some(guard) = state.guard.and(self.terms, case.when) else { continue };
             self.path = self.encoder.names.turn(path, Turn::Call(site, function));
             let call = Call { site, function, arguments, result };
-            returns.extend(self.call_function(State { guard, ..state.clone() }, &call)?);
+            let state = State { guard, ..state.clone() };
+            returns.extend(match self.fits(&call) {
+                true => self.call_function(state, &call)?,
+                false => self.call_misfit(state, &call, callee.case(Object::Outside).is_some()),
+            });
             self.path = path;
         }
         if let Some(guard) = state.guard.and(self.terms, is_unseen) {
@@ -66,16 +70,31 @@ impl Executor<'_, '_> {
         Ok(Some(state.variables.pop().map(|(_, value)| value)))
     }
 
-    fn call_function(&mut self, state: State, call: &Call) -> Result<Option<State>, Overrun> {
-        let Call { site, function: id, arguments, result } = *call;
-        let function = &self.program.functions[id];
+    fn fits(&self, call: &Call) -> bool {
+        let function = &self.program.functions[call.function];
         let wanted = function.parameters.iter().map(|parameter| function.variables[*parameter].ty);
-        let fits = wanted.eq(arguments.iter().map(|(ty, _)| *ty).take(function.parameters.len()));
-        if !fits || result.is_some_and(|result| Some(result) != function.returns) {
-            let construct = format!("a call of `{}` whose types do not match its definition", function.name);
-            self.note_obstacle(&state, site, site, &construct.into());
-            return Ok(None);
+        wanted.eq(call.arguments.iter().map(|(ty, _)| *ty).take(function.parameters.len()))
+            && call.result.is_none_or(|result| Some(result) == function.returns)
+    }
+
+    /// A guessed pointer may be to any escaped function, whatever its type. That one may then do all that any call of it
+    /// could, which leaves the other properties provable. A program that means such a call is told so.
+    fn call_misfit(&mut self, state: State, call: &Call, is_guess: bool) -> Option<State> {
+        if !is_guess {
+            let name = &self.program.functions[call.function].name;
+            let construct = format!("a call of `{name}` whose types do not match its definition");
+            self.note_obstacle(&state, call.site, call.site, &construct.into());
+        } else if self.unwinding.style == Style::Bounded {
+            self.notes.push(Note::Cut(state.guard.term()));
+        } else {
+            self.notes.push(Note::LostCallee);
+            return Some(self.pass_over(state, call));
         }
+        None
+    }
+
+    fn call_function(&mut self, state: State, call: &Call) -> Result<Option<State>, Overrun> {
+        let Call { site, function: id, arguments, .. } = *call;
         if self.is_in_arbitrary_call(id) {
             return Ok(Some(self.inner_call(state, call)));
         }

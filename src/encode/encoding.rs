@@ -40,7 +40,7 @@ pub struct Encoding {
     pub callbacks: BTreeSet<FunctionId>,
     /// Some call was replaced by all that it may do.
     pub has_skipped_calls: bool,
-    /// So was some call through a pointer whose target was forgotten, which a larger encoding would not follow either.
+    /// So was some call through a forgotten or guessed pointer, which a larger encoding would not follow either.
     pub has_lost_callees: bool,
     /// A construct whose models the interpreter may be unable to follow.
     pub unreplayable: Option<(Site, &'static str)>,

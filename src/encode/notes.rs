@@ -33,7 +33,7 @@ pub enum Note {
     InnerCall(Box<Passage>),
     Callback(FunctionId),
     Skipped,
-    /// A call through a pointer that may be to any function whose address is taken.
+    /// A call through a pointer that no larger encoding would follow.
     LostCallee,
     Unreplayable(Site, &'static str),
 }

@@ -42,8 +42,12 @@ impl Executor<'_, '_> {
     }
 
     pub fn skip(&mut self, state: State, call: &Call) -> State {
-        self.encoder.names.move_to(self.path, call.site);
         self.notes.push(Note::Skipped);
+        self.pass_over(state, call)
+    }
+
+    pub fn pass_over(&mut self, state: State, call: &Call) -> State {
+        self.encoder.names.move_to(self.path, call.site);
         self.note_skipped(&state, call.site, call.function);
         self.after_any_effects(state, call)
     }
