@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# base.sh REFERENCE: prints the commit to compare with, or nothing, and fetches it if the clone lacks it.
+# base.sh REFERENCE: prints the commit to compare with, or nothing, and fetches what the clone lacks of it.
 # A base that cannot be fetched is printed all the same, so that kiki stops and says what to do.
 set -euo pipefail
 
@@ -25,6 +25,18 @@ fetch() {
   git fetch "${options[@]}" origin --end-of-options "$1"
 }
 
+# The commits that $1 names for the submodules that are checked out, and so on within them.
+fetch_submodules() (
+  cd "$(git rev-parse --show-toplevel)"
+  git ls-tree -r -z --end-of-options "$1" | while IFS= read -r -d '' entry; do
+    [[ $entry == "160000 commit "* ]] || continue
+    entry=${entry#160000 commit }
+    commit=${entry%%$'\t'*} folder=./${entry#*$'\t'}
+    [ -e "$folder/.git" ] || continue
+    (cd "$folder" && { git cat-file -e "$commit" 2> /dev/null || fetch "$commit" < /dev/null; } && fetch_submodules "$commit") || true
+  done
+)
+
 case $1 in
   auto) base=$(base_of_event) ;;
   none) base= ;;
@@ -35,4 +47,5 @@ if [ -n "$base" ] && ! git rev-parse --quiet --verify --end-of-options "$base^{c
   fetch "${base#origin/}"; then
   base=$(git rev-parse FETCH_HEAD)
 fi
+[ -z "$base" ] || fetch_submodules "$base" || true
 echo "$base"
