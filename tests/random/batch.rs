@@ -60,13 +60,12 @@ impl Batch<'_> {
                 Ok(answers) => answers,
                 Err(error) => return vec![Some((way, error)); cases.len()],
             };
-            // Moving makes statics external, and a library's callers may write those.
-            let starts_from_more = way == Way::Moved && self.question.is_library;
             let mut counts = counts.lock().unwrap();
             for (index, (case, answer)) in cases.iter().zip(&answers).enumerate() {
                 self.groups(case, way).into_iter().for_each(|group| counts.add(group, case, answer));
-                let found =
-                    fault(case, answer).or_else(|| contradiction(&usual.as_ref()?[index], answer, starts_from_more));
+                // Moving makes statics external, and a library's callers or unseen code may write those.
+                let is_wider = way == Way::Moved && (self.question.is_library || case.program.theme == Theme::Unseen);
+                let found = fault(case, answer).or_else(|| contradiction(&usual.as_ref()?[index], answer, is_wider));
                 faults[index] = faults[index].take().or(found.map(|fault| (way, fault)));
             }
             usual = Some(answers);

@@ -42,13 +42,17 @@ fn untrue_verdict(Case { program, truth }: &Case, label: Label, property: &Prope
 }
 
 /// Where two answers on one program differ by more than what was left undecided. If the other one's program
-/// `starts_from_more` states, it may lose a proof, but not gain one.
-pub fn contradiction(usual: &Answer, other: &Answer, starts_from_more: bool) -> Option<String> {
+/// `is_wider`, with more runs, it may lose a proof, but not gain one.
+pub fn contradiction(usual: &Answer, other: &Answer, is_wider: bool) -> Option<String> {
     usual.values().zip(other.values()).find_map(|(usual, other)| {
         if usual.properties.len() != other.properties.len() {
             return Some(format!("line {} has gained or lost a property", other.number));
         }
-        let differs = |kind| matches!((holds(usual, kind), holds(other, kind)), (Some(a), Some(b)) if a != b && (b || !starts_from_more));
+        // With more runs, a precondition that could not hold may be one that can.
+        let is_excused =
+            |holds: bool| is_wider && (!holds || other.properties.iter().any(|it| it.verdict == Verdict::Assumed));
+        let differs =
+            |kind| matches!((holds(usual, kind), holds(other, kind)), (Some(a), Some(b)) if a != b && !is_excused(b));
         let kind = usual.properties.iter().map(|property| &property.kind).find(|kind| differs(*kind))?;
         Some(format!("line {} has changed its verdict on {kind}", other.number))
     })
