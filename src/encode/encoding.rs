@@ -80,6 +80,7 @@ impl Encoding {
             arguments,
             events: Vec::new(),
         };
+        let mut meets_unseen_code = false;
         let add = |to: &mut Term, case| *to = terms.or(*to, case);
         // For each loop that has started: how many had ended before it, and how many conditions and indices there were.
         let mut started = Vec::new();
@@ -110,6 +111,7 @@ impl Encoding {
                         LoopInstance { conditions: first..it.conditions.len(), first_index, ..*instance },
                     );
                 }
+                Note::Unseen => meets_unseen_code = true,
                 Note::Callback(function) => _ = it.callbacks.insert(function),
                 Note::Unreplayable(site, construct) => it.unreplayable = Some((site, construct)),
                 Note::Skipped => it.has_skipped_calls = true,
@@ -118,6 +120,7 @@ impl Encoding {
                 Note::Sweep(_) | Note::InnerCall(_) => {}
             }
         }
+        it.callbacks.retain(|_| meets_unseen_code);
         it
     }
 }

@@ -31,6 +31,9 @@ pub enum Note {
     LoopStart,
     LoopEnd(Box<LoopInstance>),
     InnerCall(Box<Passage>),
+    /// Unseen code may run.
+    Unseen,
+    /// Unseen code can reach this function, if any runs.
     Callback(FunctionId),
     Skipped,
     /// A call through a pointer that no larger encoding would follow.

@@ -143,6 +143,7 @@ impl Executor<'_, '_> {
     }
 
     fn note_callbacks(&mut self, state: &mut State, site: Site) {
+        self.notes.push(Note::Unseen);
         let functions: Vec<_> = escaped_functions(state).collect();
         let effects = &self.encoder.calls.effects;
         for function in functions.iter().copied().filter(|function| !self.program.functions[*function].is_unseen()) {
