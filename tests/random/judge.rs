@@ -25,7 +25,9 @@ fn missed_failure(Case { truth, .. }: &Case, label: Label, line: &Line) -> Optio
 fn untrue_verdict(Case { program, truth }: &Case, label: Label, property: &Property) -> Option<String> {
     let may_fail = truth.is_partial || truth.failing.contains(&label) || truth.refusing.contains(&label);
     let is_reached = property.kind == "assertion" && truth.values.contains_key(&label);
-    let takes_guesses = program.question.is_library || program.theme == Theme::Unseen;
+    // An input that the explorer did not try may make a float too large to convert.
+    let may_overflow = program.theme == Theme::Floats && truth.is_partial;
+    let takes_guesses = program.question.is_library || program.theme == Theme::Unseen || may_overflow;
     let Property { verdict, reason, .. } = property;
     match verdict {
         // A violation fails whatever unseen code does, and so also when that does what the explorer plays.
