@@ -37,6 +37,8 @@ pub struct Unit {
     pub global_aliases: Vec<(Arc<str>, GlobalId)>,
     /// Those that do nothing but call the function whose other name they are.
     pub function_aliases: Vec<FunctionId>,
+    /// Those that assembly at file scope or an `ifunc` names, and so may call.
+    pub named_by_assembly: Vec<FunctionId>,
     /// Macros that look like assertions and check nothing.
     pub silent_macros: Vec<(String, Location)>,
     /// The functions that it takes to be the C library's in a way that no linker can undo.
@@ -60,7 +62,8 @@ pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> R
     for (name, target) in source.weak_symbols() {
         checked.weaken(name, target.as_deref());
     }
-    source.assembler_words().iter().for_each(|word| checked.expose(word));
+    let assembler_words = source.assembler_words();
+    assembler_words.iter().for_each(|word| checked.expose(word));
     let file = &checked.file;
     let mut program = lower::program(file, &selection, source.files(), options, deadline)?;
     let global_aliases: Vec<_> = file.external_aliases().collect();
@@ -74,6 +77,7 @@ pub fn compile(text: &Preprocessed, options: &Options, deadline: &Deadline) -> R
         destructors: hooks::destructors(file),
         global_aliases,
         function_aliases: file.functions.ids().filter(|id| file.functions[*id].is_alias()).collect(),
+        named_by_assembly: assembler_words.iter().filter_map(|word| file.symbols.get(&**word)?.function()).collect(),
         silent_macros: source.silent_macros(options),
         presumed_names: checked.presumed_names.iter().cloned().collect(),
     })

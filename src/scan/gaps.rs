@@ -1,7 +1,7 @@
 //! Finds the properties that calls which kiki could not follow may reach, so that none of them reads as proved.
 //!
-//! Such calls stand in a file that failed, or name a function with several definitions. A library function that is an
-//! entry answers for all its callers anyway, and loses only the claim that every call keeps its preconditions.
+//! Such calls stand in a file that failed or in assembly, or name a function with several definitions. A library function
+//! that is an entry answers for all its callers anyway, and loses only the claim that every call keeps its preconditions.
 
 use rustc_hash::FxHashSet;
 
@@ -13,7 +13,7 @@ use crate::ir::{FunctionId, Linkage, PropertyId, Start, Symbol};
 /// Each such property, with the reason why it is unknown.
 pub fn gaps(workspace: &Workspace, jobs: &[Job], failed: &[FailedFile]) -> Vec<(In<PropertyId>, String)> {
     let unlinked = &workspace.outside.unlinked;
-    if failed.is_empty() && unlinked.is_empty() {
+    if failed.is_empty() && unlinked.is_empty() && workspace.modules.iter().all(|it| it.named_by_assembly.is_empty()) {
         return Vec::new();
     }
     let entries: FxHashSet<_> = jobs.iter().map(|job| job.goal.function).collect();
@@ -25,6 +25,8 @@ pub fn gaps(workspace: &Workspace, jobs: &[Job], failed: &[FailedFile]) -> Vec<(
             format!("a call of `{name}` could mean several definitions, so it was not followed; --exclude all but one")
         } else if let Some(file) = failed.iter().find(|file| may_call(workspace, file, function, is_entry)) {
             format!("`{name}` may be called from {}, which could not be read; fix that file or --exclude it", file.name)
+        } else if workspace.modules[function.module].named_by_assembly.contains(&function.id) {
+            format!("assembly or an `ifunc` names `{name}`, and may call it; check it with --entry {name}")
         } else {
             continue;
         };

@@ -78,6 +78,7 @@ pub struct Module {
     pub constructors: Vec<FunctionId>,
     pub destructors: Vec<FunctionId>,
     pub function_aliases: Vec<FunctionId>,
+    pub named_by_assembly: Vec<FunctionId>,
     pub silent_macros: Vec<(String, Location)>,
     pub presumed_names: Vec<Arc<str>>,
     /// It has `main` or a harness, and so serves that program alone.
@@ -96,6 +97,7 @@ impl Module {
             destructors,
             global_aliases,
             function_aliases,
+            named_by_assembly,
             silent_macros,
             presumed_names,
         } = unit;
@@ -108,6 +110,7 @@ impl Module {
             constructors,
             destructors,
             function_aliases,
+            named_by_assembly,
             silent_macros,
             presumed_names,
             is_program,
@@ -125,6 +128,7 @@ impl Module {
             constructors: Vec::new(),
             destructors: Vec::new(),
             function_aliases: Vec::new(),
+            named_by_assembly: Vec::new(),
             silent_macros: Vec::new(),
             presumed_names: Vec::new(),
             is_program: false,
