@@ -12,6 +12,8 @@ use crate::frontend::types::{Float, Integer, Kind, Opaque, Type, biggest_alignme
 #[derive(Clone, Default)]
 pub struct Attributes {
     pub aligned: Option<u64>,
+    /// What a member's `_Alignas` asks for, which `aligned` includes.
+    pub alignas: Option<u64>,
     pub is_packed: bool,
     pub pack: Option<u64>,
     pub mode: Option<String>,
@@ -48,6 +50,11 @@ impl Checker<'_, '_> {
         match (attribute.name.node.as_str(), argument) {
             ("aligned", None) => into.aligned = into.aligned.max(Some(biggest_alignment(self.target))),
             ("aligned", Some(bytes)) => into.aligned = into.aligned.max(self.alignment(bytes)?),
+            (dialect::ALIGNAS, Some(bytes)) => {
+                into.alignas = into.alignas.max(self.alignment(bytes)?);
+                into.aligned = into.aligned.max(into.alignas);
+            }
+            (dialect::CONSTEXPR, _) => self.unit.has_constexpr = true,
             ("packed", _) => into.is_packed = true,
             (dialect::PACK, Some(bytes)) => into.pack = self.alignment(bytes)?,
             ("mode", Some(mode)) => into.mode = identifier(&mode.node).map(|mode| mode.trim_matches('_').to_owned()),

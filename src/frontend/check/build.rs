@@ -176,6 +176,7 @@ impl Checker<'_, '_> {
             Form::Static(Symbol::Global(global)) => self.unit.file.globals[global].constant.as_ref(),
             _ => None,
         };
+        self.folded_reads.update(|count| count + usize::from(known.is_some()));
         let (ty, span) = (place.ty.unqualified(), place.span);
         known.map_or_else(|| node(Form::Read, vec![place], ty, span), |constant| Expr { span, ..constant.clone() })
     }

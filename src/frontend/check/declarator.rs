@@ -67,7 +67,14 @@ impl Checker<'_, '_> {
             ast::DeclaratorKind::Identifier(name) => {
                 (declared.name, declared.span) = (Some(name.node.name.as_str()), name.span)
             }
-            ast::DeclaratorKind::Declarator(inner) => self.apply(&inner.node, declared)?,
+            ast::DeclaratorKind::Declarator(inner) => {
+                let mut inside = Attributes::default();
+                self.attributes(&inner.node.extensions, &mut inside)?;
+                if inside.aligned.is_some() || inside.is_packed {
+                    return unsupported("`aligned` or `packed` inside a declarator's parentheses", inner.span);
+                }
+                self.apply(&inner.node, declared)?;
+            }
         }
         Ok(())
     }
@@ -148,7 +155,8 @@ impl Checker<'_, '_> {
         let (ast::ArraySize::VariableExpression(length) | ast::ArraySize::StaticExpression(length)) = size else {
             return Ok(Length::Unknown);
         };
-        let length = self.value(length)?;
+        let (length, reads_constant_object) = self.value_and_whether_folded(length)?;
+        self.flow.has_folded_length |= reads_constant_object;
         match (length.ty.integer(), length.number().map(u64::try_from)) {
             (None, _) => invalid("an array length that is no integer", length.span),
             (_, Some(Ok(fixed))) => Ok(Length::Fixed(fixed)),

@@ -73,6 +73,24 @@ impl Checker<'_, '_> {
         expr
     }
 
+    /// A `const` object is folded to its value, though C does not count it as a constant expression.
+    pub(super) fn value_and_whether_folded(&mut self, syntax: &Expression) -> Checked<(Expr, bool)> {
+        let before = self.folded_reads.get();
+        let value = self.value(syntax)?;
+        Ok((value, self.folded_reads.get() != before))
+    }
+
+    /// C evaluates the operand of `sizeof` or `typeof` if it is a variable-length array, which a folded one may be.
+    pub(super) fn refuse_folded_length(&self, operand: &Expr, ty: &Type) -> Checked<()> {
+        if operand.has_effects && self.flow.has_folded_length && matches!(ty.kind, Kind::Array(..)) {
+            return unsupported(
+                "side effects under `sizeof` or `typeof` of an array with a `const` length",
+                operand.span,
+            );
+        }
+        Ok(())
+    }
+
     pub(super) fn as_constant<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.needs_constant, true);
         let result = inside(self);
@@ -147,6 +165,7 @@ impl Checker<'_, '_> {
     fn size_of_value(&mut self, operand: &Expression) -> Checked<Expr> {
         let unevaluated = self.unevaluated(operand)?;
         if !(unevaluated.ty.has_variable_size() && unevaluated.has_effects) {
+            self.refuse_folded_length(&unevaluated, &unevaluated.ty)?;
             return self.size_of(&unevaluated.ty, operand.span);
         }
         let array = self.expression(operand)?;

@@ -29,6 +29,7 @@ mod statement;
 mod tagged;
 mod verifier;
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -87,6 +88,8 @@ pub struct Unit<'a> {
     spare_copies: u64,
     /// What stands for each error function whose address is taken.
     failures: FxHashMap<FunctionId, FunctionId>,
+    /// Some `const` objects may be constant expressions after all.
+    has_constexpr: bool,
 }
 
 /// Checks one top-level declaration.
@@ -102,6 +105,8 @@ struct Checker<'c, 'a> {
     lengths: Vec<Expr>,
     /// Inside a static initialiser or another constant expression.
     needs_constant: bool,
+    /// How many reads of `const` objects have been replaced by their values.
+    folded_reads: Cell<usize>,
 }
 
 impl<'a> Unit<'a> {
@@ -121,6 +126,7 @@ impl<'a> Unit<'a> {
             static_literals: FxHashSet::default(),
             spare_copies: initialiser::MOST_COPIES,
             failures: FxHashMap::default(),
+            has_constexpr: false,
         }
     }
 
@@ -146,6 +152,7 @@ impl<'a> Unit<'a> {
             flow: Flow::default(),
             lengths: Vec::new(),
             needs_constant: false,
+            folded_reads: Cell::new(0),
         };
         match &parsed.ast {
             ast::ExternalDeclaration::Declaration(declaration) => checker.file_declaration(declaration),

@@ -190,16 +190,26 @@ impl Checker<'_, '_> {
             tested = self.share(tested, &mut setup);
             tested.clone()
         } else {
-            self.value(&syntax.then_expression)?
+            self.arm(&syntax.then_expression)?
         };
         let condition = self.truth(tested)?;
-        let otherwise = self.value(&syntax.else_expression)?;
+        let otherwise = self.arm(&syntax.else_expression)?;
         let assertion = self.guarded_failure(&condition, Arm::of(&then), Arm::of(&otherwise), condition.span);
         if let Some(assertion) = assertion.filter(|_| then.ty.is_void() || otherwise.ty.is_void()) {
             return Ok(after(setup, assertion));
         }
         let Some(ty) = common_type(&then, &otherwise) else { return misfit(&[&then, &otherwise], condition.span) };
         Ok(after(setup, build::conditional(condition, self.coerce(then, &ty)?, self.coerce(otherwise, &ty)?)))
+    }
+
+    /// A null pointer that is made from a `const` object is no null pointer constant, so its type counts.
+    fn arm(&mut self, syntax: &Node<ast::Expression>) -> Checked<Expr> {
+        let (value, reads_constant_object) = self.value_and_whether_folded(syntax)?;
+        match (reads_constant_object && is_null(&value), self.unit.has_constexpr) {
+            (false, _) => Ok(value),
+            (true, false) => Ok(after(vec![build::nothing(syntax.span)], value)),
+            (true, true) => unsupported("a null pointer in `?:` that may be made from a `constexpr`", syntax.span),
+        }
     }
 }
 
@@ -210,9 +220,12 @@ pub fn common_arithmetic_type(a: &Type, b: &Type) -> Type {
     }
 }
 
+fn is_null(pointer: &Expr) -> bool {
+    pointer.integer() == Some(0) && pointer.ty.pointee().is_some_and(Type::is_void)
+}
+
 /// Of the two arms of a conditional.
 fn common_type(a: &Expr, b: &Expr) -> Option<Type> {
-    let is_null = |it: &Expr| it.integer() == Some(0) && it.ty.pointee().is_some_and(Type::is_void);
     Some(match (&a.ty.kind, &b.ty.kind) {
         (Kind::Void, _) | (_, Kind::Void) => Type::void(),
         _ if a.ty.is_arithmetic() && b.ty.is_arithmetic() => common_arithmetic_type(&a.ty, &b.ty),

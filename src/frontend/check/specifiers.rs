@@ -181,6 +181,7 @@ impl Checker<'_, '_> {
                 if value.has_effects && value.ty.pointee().unwrap_or(&value.ty).has_variable_size() {
                     return unsupported("`typeof` of a variable-length array with side effects", value.span);
                 }
+                self.refuse_folded_length(&value, value.ty.pointee().unwrap_or(&value.ty))?;
                 Ok(value.ty)
             }
             ast::TypeOf::Type(name) => {

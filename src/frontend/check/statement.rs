@@ -21,6 +21,8 @@ pub struct Flow {
     pub function: Option<FunctionId>,
     /// The locals whose initialisers are being read.
     pub initialising: Vec<LocalId>,
+    /// An array's length came from a `const` object. It is fixed here, but to C it is variable.
+    pub has_folded_length: bool,
     scopes: Vec<ScopeId>,
     labels: FxHashMap<String, NamedLabel>,
     on_break: Option<LabelId>,

@@ -84,9 +84,13 @@ impl Checker<'_, '_> {
                     name: declared.name.map(Into::into),
                     width: width.transpose()?,
                     ty: declared.ty,
-                    // GCC ignores the attribute before an anonymous struct or union.
+                    // GCC ignores the attributes before an anonymous struct or union.
                     is_packed: declared.attributes.is_packed && anonymous.is_none(),
-                    aligned: declared.attributes.aligned,
+                    aligned: if anonymous.is_some() {
+                        declared.attributes.alignas
+                    } else {
+                        declared.attributes.aligned
+                    },
                 });
             }
         }
@@ -94,7 +98,12 @@ impl Checker<'_, '_> {
     }
 
     fn width(&mut self, width: &Node<ast::Expression>, ty: &Type) -> Checked<u32> {
+        let is_loose = ty.align.is_some() && ty.align < ty.size(self.target);
         match (u32::try_from(self.integer_constant(width)?), ty.integer()) {
+            // Depending on where it falls, GCC makes it an ordinary member with its natural alignment.
+            (Ok(16 | 32 | 64 | 128), _) if is_loose => {
+                unsupported("a bit-field as wide as an integer, whose type has a lowered alignment", width.span)
+            }
             (Ok(bits), Some(ty)) if bits <= ty.bits => Ok(bits),
             _ => invalid("a bit-field that does not fit its type", width.span),
         }

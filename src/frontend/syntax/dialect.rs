@@ -10,6 +10,7 @@
 //! | `__auto_type`, C23's `auto` | the typedef name [`AUTO_TYPE`] |
 //! | `constexpr` | `const`, the attribute [`CONSTEXPR`], and `static` at file scope |
 //! | `typeof_unqual(x)` | `typeof(x)` and the attribute [`UNQUALIFIED`] |
+//! | `_Alignas` on a member | the attribute [`ALIGNAS`] |
 //! | `a ?: b` | `a ? `[`OMITTED`]` : b` |
 //! | `__alignof__(value)`, `__alignof__(T)` | [`ALIGNOF_VALUE`]`(value)`, [`PREFERRED_ALIGNOF`]`(sizeof(T))` |
 //! | `__builtin_types_compatible_p(A, B)` | the same call, with `sizeof(A), sizeof(B)` |
@@ -23,7 +24,6 @@
 //! | `typeof(T)`, `for (T ...` | an empty attribute before `T`, so that it cannot be an expression |
 //! | a parameter `int (T)` | `int (register T)`, so that `T` cannot be its name |
 //! | `__attribute__((__x__))`, `[[gnu::x]]` | `__attribute__((x))`, or nothing if `x` changes no meaning |
-//! | `_Alignas` on a member | the attribute `aligned` |
 //! | `&&label`, `goto *p` | an address in a static array, and a comparison with each such address |
 //! | `asm goto` | `asm`, then a guessed jump to each label |
 //! | `__label__ l` | nothing, and `l` gets a name of its own |
@@ -47,6 +47,7 @@ pub const CONSTEXPR: &str = "__kiki_constexpr";
 pub const UNQUALIFIED: &str = "__kiki_unqualified";
 /// An attribute whose argument is the greatest alignment that a member may have.
 pub const PACK: &str = "__kiki_pack";
+pub const ALIGNAS: &str = "__kiki_alignas";
 pub const OMITTED: &str = "__kiki_omitted";
 pub const ALIGNOF_VALUE: &str = "__kiki_alignof";
 /// On i386 it is 8 for `long long` and `double`, where `_Alignof` is 4.

@@ -1,7 +1,7 @@
 //! The specifiers that open a declaration or a type name. What is written always names a type.
 
 use super::{Context, Meaning, Walk, Walker};
-use crate::frontend::syntax::dialect::{AUTO_TYPE, CONSTEXPR, INT128, UINT128, UNQUALIFIED};
+use crate::frontend::syntax::dialect::{ALIGNAS, AUTO_TYPE, CONSTEXPR, INT128, UINT128, UNQUALIFIED};
 use crate::frontend::syntax::lexer::Kind;
 
 /// No expression starts like this, so lang-c must read a type.
@@ -144,7 +144,7 @@ impl<'a> Walker<'_, 'a> {
     }
 
     fn alignment(&mut self, as_attribute: bool) -> Walk {
-        self.replace(if as_attribute { "__attribute__((aligned" } else { "_Alignas" });
+        self.replace(&if as_attribute { format!("__attribute__(({ALIGNAS}") } else { "_Alignas".to_owned() });
         self.parenthesised(|walker| {
             if !walker.starts_type(walker.at) {
                 return walker.sealed_expression();
