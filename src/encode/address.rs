@@ -193,7 +193,7 @@ impl Executor<'_, '_> {
         let text = |object: Object| {
             let Object::Symbol(Symbol::Global(global)) = object else { return None };
             let global = &self.program.globals[global];
-            let runs = &global.initial.as_ref().filter(|_| global.read_only && global.name.starts_with('"'))?.bytes;
+            let runs = &global.initial.as_ref().filter(|_| global.is_literal)?.bytes;
             Some(runs.iter().flat_map(|(_, run)| run).filter(|byte| **byte != 0).copied().collect::<Vec<_>>())
         };
         x.is_undefined(self.program) && y.is_undefined(self.program)

@@ -127,6 +127,8 @@ pub struct Global {
     pub initial: Option<Initial>,
     /// `const`, or a string literal. A write to it is invalid.
     pub read_only: bool,
+    /// A string literal, which a compiler may merge with another.
+    pub is_literal: bool,
     /// Set by the linker: some code, scanned or not, may write it. Only then is it a guess in [`Start::AnyState`].
     pub may_change: bool,
     /// Completed by the linker: unseen code can name or reach it, so it has escaped from the start.

@@ -106,6 +106,7 @@ impl Context<'_> {
             shape: self.shapes.of(&global.ty),
             initial,
             read_only: global.is_read_only(),
+            is_literal: global.is_literal,
             may_change: false,
             is_public: global.is_used,
             address_escapes: false,

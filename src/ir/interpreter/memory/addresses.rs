@@ -56,8 +56,7 @@ impl Memory<'_> {
 
     fn literal(&self, id: ObjectId) -> Option<Vec<u8>> {
         let Identity::Global(global) = self.object(id).identity else { return None };
-        let global =
-            Some(&self.program.globals[global]).filter(|global| global.read_only && global.name.starts_with('"'))?;
+        let global = Some(&self.program.globals[global]).filter(|global| global.is_literal)?;
         let mut text = vec![0; global.size? as usize];
         for (offset, bytes) in &global.initial.as_ref()?.bytes {
             text.iter_mut().skip(*offset as usize).zip(bytes).for_each(|(to, byte)| *to = *byte);
