@@ -74,7 +74,6 @@ fn dialect_forms_mean_their_plain_c() {
         ("struct [[gnu::packed]] s { ; int a };", packed),
         ("enum __attribute__((packed)) e { A, };", "enum e { A } __attribute__((packed));"),
         ("enum e : short { A [[deprecated]] };", "enum e { A, __kiki_attributes = sizeof(short) };"),
-        ("struct s { alignas(8) int a; };", "struct s { __attribute__((__kiki_alignas(8))) int a; };"),
         ("__int128 unsigned x;", "__uint128_t x;"),
         ("signed __int128 x;", "__int128_t x;"),
         ("auto x = 1;", "__auto_type x = 1;"),
@@ -105,6 +104,7 @@ fn dialect_forms_leave_their_markers() {
     for (code, marker) in [
         ("enum e { A } __attribute__((packed));", "packed"),
         ("constexpr int n = 3;", dialect::CONSTEXPR),
+        ("struct s { alignas(8) int a; };", dialect::ALIGNAS),
         ("typeof_unqual(const int) x;", dialect::UNQUALIFIED),
         ("int x = __alignof__(long);", dialect::PREFERRED_ALIGNOF),
         ("int x = __builtin_types_compatible_p(int, long[2]);", "SizeOfTy"),
