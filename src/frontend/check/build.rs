@@ -5,7 +5,7 @@ use std::rc::Rc;
 use lang_c::span::Span;
 
 use super::{Checker, fold};
-use crate::frontend::tree::{Comparison, Expr, Form, LocalId, Operator, Primitive, Stmt};
+use crate::frontend::tree::{Comparison, Expr, Folding, Form, LocalId, Operator, Primitive, Stmt};
 use crate::frontend::types::{Integer, Kind, Type};
 use crate::ir::{Origin, PropertyKind, Symbol, Unary};
 
@@ -18,7 +18,9 @@ pub fn node(form: Form, operands: Vec<Expr>, ty: impl Into<Type>, span: Span) ->
         _ => false,
     };
     let has_effects = acts || operands.iter().any(|operand| operand.has_effects);
-    Expr { form, operands, ty: ty.into(), span, has_effects }
+    let own = if matches!(form, Form::Read) { Folding::ReadObject } else { Folding::Strict };
+    let folding = operands.iter().map(|operand| operand.folding).fold(own, Ord::max);
+    Expr { form, operands, ty: ty.into(), span, has_effects, folding }
 }
 
 pub fn number(value: u128, ty: Integer, span: Span) -> Expr {
@@ -74,13 +76,20 @@ pub fn deref(pointer: Expr) -> Expr {
 
 pub fn conditional(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
     match condition.integer() {
-        Some(0) => otherwise,
-        Some(_) => then,
+        Some(0) => decided(otherwise, &condition, &then),
+        Some(_) => decided(then, &condition, &otherwise),
         None => {
             let (ty, span) = (then.ty.clone(), condition.span);
             node(Form::Conditional, vec![condition, then, otherwise], ty, span)
         }
     }
+}
+
+/// What is left when a constant condition has chosen `kept`.
+fn decided(kept: Expr, condition: &Expr, dropped: &Expr) -> Expr {
+    let is_strict = !dropped.has_effects && dropped.folding == Folding::Strict;
+    let of_dropping = if is_strict { Folding::Strict } else { Folding::DroppedOperand };
+    Expr { folding: kept.folding.max(condition.folding).max(of_dropping), ..kept }
 }
 
 pub fn and(left: Expr, right: Expr) -> Expr {
@@ -93,8 +102,8 @@ pub fn or(left: Expr, right: Expr) -> Expr {
 
 fn short_circuit(form: Form, deciding: u128, left: Expr, right: Expr) -> Expr {
     match left.integer() {
-        Some(known) if known == deciding => left,
-        Some(_) => right,
+        Some(known) if known == deciding => decided(left.clone(), &left, &right),
+        Some(_) => Expr { folding: right.folding.max(left.folding), ..right },
         None => {
             let span = left.span;
             node(form, vec![left, right], Integer::BOOL, span)
@@ -107,7 +116,11 @@ impl Checker<'_, '_> {
         let expr = node(form, operands, ty, span);
         let Some(constant) = fold::constant(&expr, self.target) else { return expr };
         let is_checked = !self.needs_constant && self.options.checks.contains(&PropertyKind::Overflow);
-        if is_checked && fold::overflows(&expr) { expr } else { node(constant, Vec::new(), expr.ty, span) }
+        if is_checked && fold::overflows(&expr) {
+            expr
+        } else {
+            Expr { folding: expr.folding, ..node(constant, Vec::new(), expr.ty, span) }
+        }
     }
 
     pub(super) fn size_t(&self) -> Integer {
@@ -176,9 +189,11 @@ impl Checker<'_, '_> {
             Form::Static(Symbol::Global(global)) => self.unit.file.globals[global].constant.as_ref(),
             _ => None,
         };
-        self.folded_reads.update(|count| count + usize::from(known.is_some()));
         let (ty, span) = (place.ty.unqualified(), place.span);
-        known.map_or_else(|| node(Form::Read, vec![place], ty, span), |constant| Expr { span, ..constant.clone() })
+        known.map_or_else(
+            || node(Form::Read, vec![place], ty, span),
+            |constant| Expr { span, folding: Folding::ReadObject, ..constant.clone() },
+        )
     }
 
     pub(super) fn address(&mut self, place: Expr) -> Expr {

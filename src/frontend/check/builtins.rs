@@ -8,7 +8,7 @@ use super::call::Call;
 use super::expression::member;
 use super::{Checked, Checker, invalid};
 use crate::frontend::syntax::dialect;
-use crate::frontend::tree::{Expr, Form, Primitive};
+use crate::frontend::tree::{Expr, Folding, Form, Primitive};
 use crate::frontend::types::{Integer, Rank, Type};
 use crate::ir::{Origin, Symbol};
 
@@ -28,7 +28,8 @@ impl Checker<'_, '_> {
             }
             ("__builtin_constant_p", [value]) => {
                 let is_string = matches!(value.node, ast::Expression::StringLiteral(_));
-                flag(is_string || self.unevaluated(value)?.is_constant())
+                let value = self.unevaluated(value)?;
+                flag(is_string || value.is_constant() && value.folding != Folding::ReadObject)
             }
             ("__builtin_choose_expr", [condition, then, otherwise]) => {
                 let chosen = if self.integer_constant(condition)? != 0 { then } else { otherwise };

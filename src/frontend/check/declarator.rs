@@ -9,7 +9,7 @@ use super::attributes::Attributes;
 use super::build::{assign, choice, conditional, number};
 use super::specifiers::{Specifiers, qualifier};
 use super::{Checked, Checker, invalid, unsupported};
-use crate::frontend::tree::{Comparison, Expr, LocalId, Operator};
+use crate::frontend::tree::{Comparison, Expr, Folding, LocalId, Operator};
 use crate::frontend::types::{Integer, Kind, Length, Signature, Type};
 use crate::ir::Origin;
 
@@ -155,8 +155,8 @@ impl Checker<'_, '_> {
         let (ast::ArraySize::VariableExpression(length) | ast::ArraySize::StaticExpression(length)) = size else {
             return Ok(Length::Unknown);
         };
-        let (length, reads_constant_object) = self.value_and_whether_folded(length)?;
-        self.flow.has_folded_length |= reads_constant_object;
+        let length = self.value(length)?;
+        self.flow.has_folded_length |= length.is_constant() && length.folding != Folding::Strict;
         match (length.ty.integer(), length.number().map(u64::try_from)) {
             (None, _) => invalid("an array length that is no integer", length.span),
             (_, Some(Ok(fixed))) => Ok(Length::Fixed(fixed)),

@@ -6,7 +6,7 @@ use lang_c::span::{Node, Span};
 use super::build::{after, deref, node, number, statement};
 use super::scope::Binding;
 use super::{Checked, Checker, invalid, unsupported};
-use crate::frontend::tree::{Expr, Form, Operator, Part, Stmt};
+use crate::frontend::tree::{Expr, Folding, Form, Operator, Part, Stmt};
 use crate::frontend::types::{Float, Integer, Kind, Member, Opaque, Rank, Type};
 use crate::ir::{Origin, Symbol};
 
@@ -73,16 +73,14 @@ impl Checker<'_, '_> {
         expr
     }
 
-    /// A `const` object is folded to its value, though C does not count it as a constant expression.
-    pub(super) fn value_and_whether_folded(&mut self, syntax: &Expression) -> Checked<(Expr, bool)> {
-        let before = self.folded_reads.get();
-        let value = self.value(syntax)?;
-        Ok((value, self.folded_reads.get() != before))
+    /// Its length may be one that is fixed here and variable to C.
+    fn may_have_folded_length(&self, ty: &Type) -> bool {
+        self.flow.has_folded_length && matches!(ty.kind, Kind::Array(..))
     }
 
     /// C evaluates the operand of `sizeof` or `typeof` if it is a variable-length array, which a folded one may be.
     pub(super) fn refuse_folded_length(&self, operand: &Expr, ty: &Type) -> Checked<()> {
-        if operand.has_effects && self.flow.has_folded_length && matches!(ty.kind, Kind::Array(..)) {
+        if operand.has_effects && self.may_have_folded_length(ty) {
             return unsupported(
                 "side effects under `sizeof` or `typeof` of an array with a `const` length",
                 operand.span,
@@ -156,9 +154,14 @@ impl Checker<'_, '_> {
         Ok(node(Form::Member(member.slot), vec![whole], ty, span))
     }
 
+    fn written_size_of(&self, ty: &Type, span: Span) -> Checked<Expr> {
+        let folding = if self.may_have_folded_length(ty) { Folding::DroppedOperand } else { Folding::Strict };
+        Ok(Expr { folding, ..self.size_of(ty, span)? })
+    }
+
     fn size_of_type(&mut self, name: &Node<ast::TypeName>) -> Checked<Expr> {
         let (ty, lengths) = self.type_name(name)?;
-        let size = self.size_of(&ty, name.span)?;
+        let size = self.written_size_of(&ty, name.span)?;
         Ok(if ty.has_variable_size() { after(lengths, size) } else { size })
     }
 
@@ -166,7 +169,7 @@ impl Checker<'_, '_> {
         let unevaluated = self.unevaluated(operand)?;
         if !(unevaluated.ty.has_variable_size() && unevaluated.has_effects) {
             self.refuse_folded_length(&unevaluated, &unevaluated.ty)?;
-            return self.size_of(&unevaluated.ty, operand.span);
+            return self.written_size_of(&unevaluated.ty, operand.span);
         }
         let array = self.expression(operand)?;
         let size = self.size_of(&array.ty, operand.span)?;

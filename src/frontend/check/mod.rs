@@ -29,7 +29,6 @@ mod statement;
 mod tagged;
 mod verifier;
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -105,8 +104,6 @@ struct Checker<'c, 'a> {
     lengths: Vec<Expr>,
     /// Inside a static initialiser or another constant expression.
     needs_constant: bool,
-    /// How many reads of `const` objects have been replaced by their values.
-    folded_reads: Cell<usize>,
 }
 
 impl<'a> Unit<'a> {
@@ -152,7 +149,6 @@ impl<'a> Unit<'a> {
             flow: Flow::default(),
             lengths: Vec::new(),
             needs_constant: false,
-            folded_reads: Cell::new(0),
         };
         match &parsed.ast {
             ast::ExternalDeclaration::Declaration(declaration) => checker.file_declaration(declaration),

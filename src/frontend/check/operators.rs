@@ -8,7 +8,7 @@ use super::verifier::Arm;
 use super::{Checked, Checker, invalid, unsupported};
 use crate::frontend::survey::identifier;
 use crate::frontend::syntax::dialect;
-use crate::frontend::tree::{Comparison, Expr, Form, Operator};
+use crate::frontend::tree::{Comparison, Expr, Folding, Form, Operator};
 use crate::frontend::types::{Integer, Kind, Type};
 use crate::ir::Unary;
 
@@ -190,26 +190,22 @@ impl Checker<'_, '_> {
             tested = self.share(tested, &mut setup);
             tested.clone()
         } else {
-            self.arm(&syntax.then_expression)?
+            self.value(&syntax.then_expression)?
         };
         let condition = self.truth(tested)?;
-        let otherwise = self.arm(&syntax.else_expression)?;
+        let otherwise = self.value(&syntax.else_expression)?;
         let assertion = self.guarded_failure(&condition, Arm::of(&then), Arm::of(&otherwise), condition.span);
         if let Some(assertion) = assertion.filter(|_| then.ty.is_void() || otherwise.ty.is_void()) {
             return Ok(after(setup, assertion));
         }
+        let is_loose_null = |arm: &Expr| is_null(arm) && arm.folding != Folding::Strict;
+        if (self.unit.has_constexpr || self.flow.has_folded_length)
+            && [&then, &otherwise].into_iter().any(is_loose_null)
+        {
+            return unsupported("a null pointer in `?:` that may or may not be a constant expression", condition.span);
+        }
         let Some(ty) = common_type(&then, &otherwise) else { return misfit(&[&then, &otherwise], condition.span) };
         Ok(after(setup, build::conditional(condition, self.coerce(then, &ty)?, self.coerce(otherwise, &ty)?)))
-    }
-
-    /// A null pointer that is made from a `const` object is no null pointer constant, so its type counts.
-    fn arm(&mut self, syntax: &Node<ast::Expression>) -> Checked<Expr> {
-        let (value, reads_constant_object) = self.value_and_whether_folded(syntax)?;
-        match (reads_constant_object && is_null(&value), self.unit.has_constexpr) {
-            (false, _) => Ok(value),
-            (true, false) => Ok(after(vec![build::nothing(syntax.span)], value)),
-            (true, true) => unsupported("a null pointer in `?:` that may be made from a `constexpr`", syntax.span),
-        }
     }
 }
 
@@ -226,13 +222,14 @@ fn is_null(pointer: &Expr) -> bool {
 
 /// Of the two arms of a conditional.
 fn common_type(a: &Expr, b: &Expr) -> Option<Type> {
+    let is_null_constant = |it: &Expr| is_null(it) && it.folding == Folding::Strict;
     Some(match (&a.ty.kind, &b.ty.kind) {
         (Kind::Void, _) | (_, Kind::Void) => Type::void(),
         _ if a.ty.is_arithmetic() && b.ty.is_arithmetic() => common_arithmetic_type(&a.ty, &b.ty),
         (Kind::Pointer(_), Kind::Integer(_)) => a.ty.clone(),
         (Kind::Integer(_), Kind::Pointer(_)) => b.ty.clone(),
-        (Kind::Pointer(_), Kind::Pointer(_)) if is_null(b) => a.ty.clone(),
-        (Kind::Pointer(_), Kind::Pointer(_)) if is_null(a) => b.ty.clone(),
+        (Kind::Pointer(_), Kind::Pointer(_)) if is_null_constant(b) => a.ty.clone(),
+        (Kind::Pointer(_), Kind::Pointer(_)) if is_null_constant(a) => b.ty.clone(),
         (Kind::Pointer(x), Kind::Pointer(y)) => {
             let pointee = if x.is_compatible(y) { Type::clone(x) } else { Type::void() };
             pointee.qualified(x.qualifiers.union(y.qualifiers)).pointer()

@@ -17,6 +17,17 @@ pub struct Expr {
     pub span: Span,
     /// It may assign, call, choose, check or jump.
     pub has_effects: bool,
+    pub folding: Folding,
+}
+
+/// The greatest liberty that folding took. C counts a constant as a constant expression only if it took none.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Folding {
+    Strict,
+    /// An operand that is not evaluated was no constant expression.
+    DroppedOperand,
+    /// An object is read. In a constant, that was a `const` one, replaced by its value.
+    ReadObject,
 }
 
 /// What an expression does. Its operands are listed in brackets; conditions have the type `_Bool`.

@@ -8,7 +8,7 @@ mod expression;
 mod file;
 
 pub use body::{Assertion, Body, Case, Frame, Local, Loop, Part, Point, Stmt, Switch};
-pub use expression::{Comparison, Expr, Form, Gap, Operator, Primitive, argument_order};
+pub use expression::{Comparison, Expr, Folding, Form, Gap, Operator, Primitive, argument_order};
 pub use file::{Content, Definition, File, Function, Global};
 use serde::{Deserialize, Serialize};
 
